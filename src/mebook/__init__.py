@@ -1,0 +1,34 @@
+"""The helper package under the mebook chapters.
+
+The names in ``__all__`` are public and stay. Everything else serves the
+chapters and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mebook.errors import InputError
+
+if TYPE_CHECKING:
+    from mebook.forward.coils import Coils
+    from mebook.forward.geometry import Mesh
+    from mebook.forward.shell import single_shell
+
+__all__ = ["Coils", "InputError", "Mesh", "single_shell"]
+
+# Imported on first use, so that the command line starts without MNE and numba.
+_HOMES = {
+    "Coils": "forward.coils",
+    "Mesh": "forward.geometry",
+    "single_shell": "forward.shell",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mebook' has no attribute {name!r}")
+    return getattr(import_module(f"mebook.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

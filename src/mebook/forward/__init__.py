@@ -1,0 +1,1 @@
+"""Geometry and lead fields: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Spatial filters: arrays in, arrays out."""

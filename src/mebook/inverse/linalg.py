@@ -1,0 +1,66 @@
+"""Whitening and rank reduction, shared by the spatial filters."""
+
+import numpy as np
+
+from mebook.arrays import Array, checked
+from mebook.errors import InputError
+
+# Recordings are stored in single precision, so a dimension that a projection or SSS
+# removed keeps rounding noise of relative variance near 1e-14. Real dimensions of
+# unshielded data reach down to about 1e-9.
+_RANK_TOLERANCE = 1e-11
+
+
+def checked_covariance(name: str, matrix: Array, size: int) -> Array:
+    """Return `matrix` if it can be a covariance of `size` channels."""
+    matrix = checked(name, matrix, size, size)
+    variances = np.diag(matrix)
+    if variances.min() < 0 or variances.max() == 0:
+        raise InputError(f"{name} has negative variances, or none above zero.")
+    if (np.abs(matrix - matrix.T) > 1e-5 * np.sqrt(np.outer(*[variances] * 2))).any():
+        raise InputError(f"{name} is not symmetric, so it is not a covariance.")
+    return matrix
+
+
+def numerical_rank(covariance: Array) -> int:
+    """The number of dimensions that hold more than rounding error, in any units."""
+    spread = np.sqrt(np.diag(covariance))
+    spread[spread == 0] = 1
+    values = np.linalg.eigvalsh(covariance / np.outer(spread, spread))
+    return int((values > _RANK_TOLERANCE * values[-1]).sum())
+
+
+def leading(covariance: Array, rank: int | None = None) -> tuple[Array, Array]:
+    """The `rank` largest eigenvalues, in falling order, and their eigenvectors."""
+    if rank is None:
+        rank = numerical_rank(covariance)
+    values, vectors = np.linalg.eigh(covariance)
+    usable = int((values > len(values) * np.finfo(float).eps * values[-1]).sum())
+    if not 1 <= rank <= usable:
+        raise InputError(
+            f"rank is {rank}, but the covariance has {usable} usable dimensions."
+        )
+    return values[::-1][:rank], np.ascontiguousarray(vectors[:, ::-1][:, :rank])
+
+
+def whitener(covariance: Array, rank: int | None = None) -> Array:
+    """The (rank, channels) matrix that turns `covariance` into the identity."""
+    values, vectors = leading(covariance, rank)
+    return (vectors / np.sqrt(values)).T
+
+
+def strongest_directions(fields: Array, keep: int) -> Array:
+    """For fields (points, 3, channels), the best seen (points, keep, 3) directions."""
+    vectors = np.linalg.eigh(fields @ fields.mT)[1]
+    return vectors[:, :, ::-1][:, :, :keep].mT
+
+
+def times(fields: Array, matrix: Array) -> Array:
+    """``fields @ matrix`` for a stack of fields, as one matrix product."""
+    flat = fields.reshape(-1, fields.shape[-1]) @ matrix
+    return flat.reshape(*fields.shape[:-1], -1)
+
+
+def projected_power(weights: Array, covariance: Array) -> Array:
+    """The variance w C w' that each row of `weights` passes."""
+    return np.einsum("...m,...m->...", times(weights, covariance), weights)

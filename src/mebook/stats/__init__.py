@@ -1,0 +1,1 @@
+"""Group statistics: arrays in, arrays out."""

@@ -1,0 +1,63 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import mne
+import numpy as np
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+mne.set_log_level("ERROR")
+settings.register_profile(
+    "quick", max_examples=25, derandomize=True, deadline=None, database=None
+)
+settings.load_profile("quick")
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def recorded():
+    """Path of a real recording under MEBOOK_DATA; skips the test if it is absent."""
+    folder = os.environ.get("MEBOOK_DATA")
+
+    def find(name):
+        if not folder or not (Path(folder) / name).exists():
+            pytest.skip(f"needs the recording {name} under MEBOOK_DATA")
+        return Path(folder) / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Stored toolbox output: the whole set under MEBOOK_REFERENCE, or the excerpt."""
+
+    def load(name):
+        if folder := os.environ.get("MEBOOK_REFERENCE"):
+            return np.load(Path(folder) / name)
+        return np.load(FIXTURES / Path(name).name)
+
+    return load
+
+
+def relative_error(ours, theirs):
+    return np.abs(ours - theirs).max() / np.abs(theirs).max()
+
+
+def worst_source(ours, theirs):
+    """Relative Frobenius error of the worst source of a lead field."""
+    size = np.linalg.norm(theirs, axis=(0, 2))
+    return (np.linalg.norm(ours - theirs, axis=(0, 2)) / size).max()
+
+
+def mne_forward(info, positions, model, normals=None):
+    if normals is None:
+        normals = np.tile([0.0, 0.0, 1.0], (len(positions), 1))
+    space = mne.setup_volume_source_space(pos={"rr": positions, "nn": normals})
+    return mne.make_forward_solution(info, None, space, model)
+
+
+def as_leadfield(forward):
+    return forward["sol"]["data"].reshape(forward["nchan"], -1, 3).astype(float)
