@@ -1,0 +1,5 @@
+import sys
+
+from mebook.cli import main
+
+sys.exit(main())

@@ -1,0 +1,15 @@
+"""The chapters of the book, and the study under each."""
+
+from importlib import import_module
+
+from mebook.errors import InputError, unknown
+from mebook.parameters import Parameters
+
+CHAPTERS = {"primer": "primer", "weights-normalisation": "weights"}
+
+
+def parameter_model(chapter: str) -> type[Parameters]:
+    """The class that checks a chapter's parameters."""
+    if chapter not in CHAPTERS:
+        raise InputError(unknown("chapter", chapter, CHAPTERS))
+    return import_module(f"mebook.studies.{CHAPTERS[chapter]}.settings").Settings

@@ -1,0 +1,124 @@
+"""Drawing on the template brain, and sensors around a head."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Colormap, ListedColormap, Normalize
+from matplotlib.image import AxesImage
+from matplotlib.pyplot import get_cmap
+from scipy.spatial import KDTree
+
+from mebook.arrays import Array, unit
+from mebook.figures.style import BLUE
+from mebook.forward.geometry import Mesh, move
+from mebook.template import Grid
+
+# For each view: the directions of the picture's right and up, and of the viewer.
+VIEWS = {
+    "left": np.array([[0, -1, 0], [0, 0, 1], [-1, 0, 0]]),
+    "right": np.array([[0, 1, 0], [0, 0, 1], [1, 0, 0]]),
+    "back": np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]]),
+    "top": np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1]]),
+}
+
+# Bright where values are large, in both directions, so that they show on grey.
+SIGNED = ListedColormap(
+    np.vstack(
+        [
+            get_cmap("Blues")(np.linspace(0.25, 1, 128)),
+            get_cmap("autumn")(range(0, 256, 2)),
+        ]
+    )
+)
+
+
+@cache
+def _t1() -> tuple[Array, Array]:
+    from nilearn.datasets import load_mni152_template
+
+    image = load_mni152_template(resolution=1)
+    return np.asanyarray(image.dataobj), np.linalg.inv(image.affine)
+
+
+def brain_slice(
+    ax: Axes, grid: Grid, values: Array, axis: str, at_mm: float, **colours: Any
+) -> AxesImage:
+    """Draw `values` on a slice of the MNI template. NaN is left clear.
+
+    `axis` is "x", "y" or "z". The subject's left is on the left.
+    """
+    t1, to_voxel = _t1()
+    ranges = [np.arange(-76.0, 77), np.arange(-110.0, 77), np.arange(-62.0, 85)]
+    fixed = "xyz".index(axis)
+    across, up = (r for k, r in enumerate(ranges) if k != fixed)
+    ranges[fixed] = np.array([at_mm])
+    points = np.stack(np.meshgrid(*ranges, indexing="ij"), -1).squeeze().swapaxes(0, 1)
+    background = t1[tuple(np.rint(move(to_voxel, points)).astype(int).T)].T
+    reach = grid.spacing * 1e3 * 0.501
+    nearest = KDTree(grid.mni * 1e3).query(
+        points, p=np.inf, distance_upper_bound=reach
+    )[1]
+    overlay = np.where(background > 0, np.append(values, np.nan)[nearest], np.nan)
+    place: dict[str, Any] = {
+        "origin": "lower",
+        "extent": (across[0], across[-1], up[0], up[-1]),
+    }
+    ax.imshow(
+        np.ma.masked_equal(background, 0), cmap="gray", vmin=0, vmax=1.05, **place
+    )
+    _bare(ax)
+    return ax.imshow(overlay, interpolation="nearest", **place, **colours)
+
+
+def surface(
+    ax: Axes,
+    mesh: Mesh,
+    view: str,
+    values: Array | None = None,
+    cmap: str | Colormap = "YlOrRd",
+    norm: Normalize | None = None,
+    alpha: float = 1.0,
+) -> None:
+    """Draw a shaded mesh in mm, coloured where `values` (a vertex) is not NaN."""
+    corners = (mesh.vertices * 1e3 @ VIEWS[view].T)[mesh.faces]
+    normals = unit((mesh.normals @ VIEWS[view].T)[mesh.faces].mean(1))
+    order = np.argsort(corners[..., 2].mean(1))
+    order = order[normals[order, 2] > -0.3]
+    colours = np.full((len(order), 3), 0.88)
+    if values is not None:
+        on_faces = np.fmax.reduce(values[mesh.faces[order]], axis=1)
+        shown = ~np.isnan(on_faces)
+        colours[shown] = get_cmap(cmap)((norm or Normalize(0, 1))(on_faces[shown]))[
+            :, :3
+        ]
+    light = 0.45 + 0.55 * np.clip(normals[order] @ [-0.25, 0.35, 0.9], 0, 1)
+    faces = PolyCollection(
+        list(corners[order, :, :2]),
+        facecolors=colours * light[:, None],
+        linewidths=0,
+        antialiaseds=False,
+        alpha=alpha,
+    )
+    ax.add_collection(faces)
+    ax.autoscale_view()
+    _bare(ax)
+
+
+def mark(ax: Axes, points: Array, view: str, **style: Any) -> None:
+    """Put points (m) on a picture drawn by `surface`."""
+    ax.scatter(*(np.atleast_2d(points) * 1e3 @ VIEWS[view][:2].T).T, **style)
+
+
+def sensors_around(ax: Axes, scalp: Mesh, sensors: Array, view: str) -> None:
+    """Draw a head with the sensors of its near side."""
+    surface(ax, scalp, view)
+    near = (sensors - scalp.vertices.mean(0)) @ VIEWS[view][2] > -0.01
+    mark(ax, sensors[near], view, s=7, color=BLUE, linewidths=0)
+
+
+def _bare(ax: Axes) -> None:
+    ax.set(aspect="equal", xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)

@@ -1,0 +1,42 @@
+"""Putting a run's values into prose, and testing conditions on them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+ROLE = re.compile(r"\{glue:text\}`(\w+(?::[^`]*)?)`")
+
+# Exported notebooks hold no MyST roles, so there a value is marked <<like this>>.
+MARK = re.compile(r"<<(\w+(?::[^>]*)?)>>")
+
+# The first line of a code cell that runs only under some conditions.
+GUARD = "# Runs if: "
+
+
+def fill(text: str, values: Mapping[str, Any], pattern: re.Pattern[str] = ROLE) -> str:
+    """Replace each ``name:format`` in Markdown `text` by its value."""
+
+    def written(match: re.Match[str]) -> str:
+        name, _, style = match[1].partition(":")
+        value = values[name]
+        if value is None:
+            return "n/a"
+        if isinstance(value, str):
+            return as_text(value)
+        return format(value, style).replace("-", "−")
+
+    return pattern.sub(written, text)
+
+
+def as_text(label: str) -> str:
+    """Escape a label, so that Markdown shows it as it is and runs nothing."""
+    one_line = " ".join(label.split())
+    return re.sub(r"[\\`*_{}\[\]<>&$|#~!]", lambda m: f"&#{ord(m[0])};", one_line)
+
+
+def hold(conditions: Iterable[str], values: Mapping[str, Any]) -> bool:
+    """Whether each of ``name`` or ``not name`` is true, tested in order."""
+    return all(
+        bool(values[condition.removeprefix("not ")]) != condition.startswith("not ")
+        for condition in conditions
+    )

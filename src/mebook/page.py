@@ -1,0 +1,142 @@
+"""What a running chapter talks to: its parameters, its numbers and its outputs."""
+
+import ast
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import mne
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from mebook import glue, results
+from mebook.chapters import parameter_model
+from mebook.claims import Claim
+from mebook.data import sha256
+from mebook.figures import output, style
+
+
+class Page:
+    """One run of a chapter.
+
+    Files are written only if the environment variable MEBOOK_OUT names a folder,
+    as it does under ``mebook run``.
+    """
+
+    def __init__(self, chapter: str, namespace: Mapping[str, Any]) -> None:
+        """Check the parameters among the notebook's variables, and set up plots."""
+        model = parameter_model(chapter)
+        names = [*model.model_fields, *_injected_names(namespace)]
+        given = {name: namespace[name] for name in names if name in namespace}
+        self.chapter = chapter
+        self.settings: Any = model.parse(given)
+        self.settings.check_inputs()
+        self.metrics: dict[str, Any] = {}
+        self.values: dict[str, Any] = {}
+        self._claims: list[Claim] = []
+        self._inputs: dict[str, str] = {}
+        self.glue(
+            simulated=getattr(self.settings, "study", None) is None,
+            profile=self.settings.profile,
+        )
+        style.use()
+        mne.set_log_level("error")
+        if shell := get_ipython():
+            steps = shell.input_transformers_cleanup
+            steps[:] = [s for s in steps if getattr(s, "__name__", "") != "_guarded"]
+            steps.append(self._guarded)
+
+    def glue(self, **values: Any) -> None:
+        """Name numbers for the prose to quote, and conditions for it to depend on."""
+        self.values.update(results.plain(values))
+
+    def say(self, text: str) -> None:
+        """Show a paragraph of an exported notebook, with its values filled in."""
+        filled = glue.fill(text, self.values, glue.MARK)
+        display({"text/markdown": filled}, raw=True)
+
+    def figure(self, name: str, figure: Figure) -> None:
+        """Show a figure and keep it under figures/."""
+        png = output.png(figure)
+        if path := self.path("figures", f"{name}.png"):
+            path.write_bytes(png)
+        display(output.picture(png), raw=True)
+
+    def slider(
+        self,
+        name: str,
+        draw: Callable[[Any], Figure],
+        values: Iterable[Any],
+        label: str,
+        start: int = 0,
+    ) -> None:
+        """Show ``draw(value)`` under a slider that needs no kernel.
+
+        `label` is a format string for the value.
+        """
+        frames = {label.format(v): output.png(draw(v), small=True) for v in values}
+        if path := self.path("figures", f"{name}.png"):
+            path.write_bytes(list(frames.values())[start])
+        display(output.slider(frames, start), raw=True)
+
+    def table(self, name: str, table: pd.DataFrame, show: bool = True) -> None:
+        """Keep a table under tables/, and show it."""
+        if path := self.path("tables", f"{name}.csv"):
+            results.write_csv(path, table)
+        if show:
+            display(output.table(table), raw=True)
+
+    def claims(self, claims: Sequence[Claim]) -> None:
+        """Show the paper's claims beside our findings."""
+        self._claims = list(claims)
+        self.table("claims", pd.DataFrame(map(asdict, claims)))
+
+    def read(self, paths: Iterable[Path]) -> None:
+        """Note the hashes of input files."""
+        self._inputs |= {str(path): sha256(path) for path in paths}
+
+    def path(self, *parts: str) -> Path | None:
+        """Where to write an output file, if files are wanted."""
+        if not (folder := os.environ.get("MEBOOK_OUT")):
+            return None
+        path = Path(folder, *parts)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def finish(self) -> None:
+        """Write results.json."""
+        if not (path := self.path("results.json")):
+            return
+        record = {
+            "format": results.FORMAT,
+            "chapter": self.chapter,
+            "parameters": self.settings.model_dump(mode="json"),
+            "data": "simulated" if self.values["simulated"] else "recorded",
+            "provenance": {"versions": results.versions(), "inputs": self._inputs},
+            "metrics": self.metrics,
+            "claims": [asdict(claim) for claim in self._claims],
+        }
+        results.write_json(path, record)
+        results.write_json(path.with_name(".values.json"), self.values)
+
+    def _guarded(self, lines: list[str]) -> list[str]:
+        """Skip a cell whose first line names a condition that does not hold."""
+        if not lines or not lines[0].startswith(glue.GUARD):
+            return lines
+        conditions = lines[0].removeprefix(glue.GUARD).strip().split(", ")
+        return lines if glue.hold(conditions, self.values) else []
+
+
+def _injected_names(namespace: Mapping[str, Any]) -> list[str]:
+    """The names in papermill's cell. Papermill itself lets a misspelt one pass."""
+    cells = [
+        cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")
+    ]
+    nodes = ast.walk(ast.parse(cells[-1])) if cells else ()
+    return [
+        n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+    ]

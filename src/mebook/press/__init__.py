@@ -1,0 +1,1 @@
+"""Turning chapters into notebooks and pages. No science lives here."""

@@ -1,0 +1,1 @@
+"""Recorded data: study tables, files, coregistration and cleaning."""

@@ -1,0 +1,119 @@
+"""Opening the files of a study table's row, with errors that name the cause."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from mebook.arrays import Array
+from mebook.errors import InputError
+from mebook.textfile import folded
+
+# What MNE's readers say, as a warning only, when a file ends too early.
+_CUT_SHORT = re.compile(
+    "Invalid tag with only|Number of records from the header does not match"
+    "|FIF tag directory missing|not an even multiple of the trial size"
+)
+_CHUNK = 4_000_000  # values read at a time
+
+
+@contextmanager
+def reading(path: Path, role: str) -> Iterator[None]:
+    """Turn whatever goes wrong while `path` is read into an `InputError`."""
+    if not path.exists():
+        raise InputError(f"the {role} {path} does not exist. Correct the path.")
+    if path.is_file() and not path.stat().st_size:
+        raise InputError(f"the {role} is empty (0 bytes). Copy it again.")
+    failure = None
+    with warnings.catch_warnings(record=True) as said, mne.use_log_level("warning"):
+        warnings.simplefilter("always")
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # each vendor's reader fails in its own way
+            failure = " ".join(str(error).split())[:160] or type(error).__name__
+    if any(_CUT_SHORT.search(str(warning.message)) for warning in said):
+        raise InputError(f"the {role} is truncated. Copy it again.")
+    if failure:
+        raise InputError(
+            f"the {role} cannot be read ({failure}). It may be truncated or of "
+            "another kind; check that MNE opens it."
+        )
+
+
+def open_data(path: Path, condition: str) -> Any:
+    """A file's continuous data, epochs or average. Continuous data stay on disk."""
+    with reading(path, "file"):
+        data = _reader(path)()
+        if isinstance(data, list):
+            return data[_choose(condition, [evoked.comment for evoked in data])]
+        if isinstance(data, mne.BaseEpochs):
+            names = list(data.event_id)
+            tagged = [n for n in names if folded(condition) in folded(n).split("/")]
+            return data[tagged or names[_choose(condition, names)]].load_data()
+        data.get_data(start=data.n_times - 1)  # a truncated file fails here
+        return data
+
+
+def _reader(path: Path) -> Callable[[], Any]:
+    name = path.name.lower()
+    if name.endswith((".fif", ".fif.gz")):
+        return _fif_reader(path)
+    if name.startswith(("c,rf", "e,rf")):  # 4D's files have no extension
+        shape = path.with_name("hs_file")
+        return lambda: mne.io.read_raw_bti(
+            path, path.with_name("config"), shape if shape.exists() else None
+        )
+    if name.endswith(".set"):
+        return lambda: _eeglab(path)
+    return lambda: mne.io.read_raw(path)
+
+
+def _fif_reader(path: Path) -> Callable[[], Any]:
+    def first_that_fits() -> Any:
+        try:
+            return mne.io.read_raw_fif(path, allow_maxshield="yes")
+        except ValueError as error:
+            if "No raw data" not in str(error):
+                raise
+        try:
+            stored = mne.read_evokeds(path, proj=False, allow_maxshield="yes")
+            if averages := [evoked for evoked in stored if evoked.kind == "average"]:
+                return averages
+        except ValueError:
+            pass
+        return mne.read_epochs(path, proj=False, preload=False)
+
+    return first_that_fits
+
+
+def _eeglab(path: Path) -> Any:
+    try:
+        return mne.io.read_raw_eeglab(path)
+    except TypeError:  # MNE's way of saying that the file holds trials
+        return mne.read_epochs_eeglab(path)
+
+
+def _choose(condition: str, names: list[str]) -> int:
+    matches = [k for k, name in enumerate(names) if folded(name) == folded(condition)]
+    if matches or len(names) == 1:
+        return (matches or [0])[0]
+    raise InputError(
+        f"the file has no condition {condition!r}. Name one of: {', '.join(names)}."
+    )
+
+
+def chunks(data: Any, names: list[str]) -> Iterator[Array]:
+    """All samples of the named channels, in pieces (channels, samples)."""
+    if isinstance(data, mne.io.BaseRaw):
+        step = _CHUNK // len(names)
+        for start in range(0, data.n_times, step):
+            yield data.get_data(names, start, min(start + step, data.n_times))
+    else:
+        yield from np.reshape(data.get_data(names), (-1, len(names), len(data.times)))

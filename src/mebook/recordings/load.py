@@ -1,0 +1,227 @@
+"""From a row of the study table to a recording that can be analysed."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from mebook import template
+from mebook.errors import InputError
+from mebook.forward.geometry import depth_below
+from mebook.forward.head import Head, sensor_positions
+from mebook.recordings import files, placement
+from mebook.recordings.recording import Recording
+from mebook.recordings.table import Row
+from mebook.textfile import folded
+
+
+def load(row: Row) -> Recording:
+    """Open a row's files, choose its channels and place its head.
+
+    Samples are not checked here; `problems` does that.
+    """
+    data = files.open_data(row.file, row.condition)
+    forward = noise_cov = None
+    if row.forward:
+        with files.reading(row.forward, "forward model"):
+            forward = mne.read_forward_solution(row.forward)
+        if forward["sol"]["data"].shape[1] != 3 * forward["nsource"]:
+            raise InputError(
+                "the forward model has fixed orientations. Save a free one."
+            )
+    if row.noise_cov:
+        with files.reading(row.noise_cov, "noise covariance"):
+            noise_cov = mne.read_cov(row.noise_cov)
+    names, left_out = _channels(data.info, row, forward, noise_cov)
+    _match_compensation(data, forward)
+    head, anatomy = _head(data.info, names, row, forward)
+    return Recording(
+        row.subject,
+        row.condition,
+        data,
+        head,
+        anatomy,
+        tuple(names),
+        left_out,
+        forward,
+        noise_cov,
+    )
+
+
+def load_checked(row: Row) -> Recording:
+    """`load`, then read every sample: NaN is refused, and flat channels left out."""
+    recording = load(row)
+    names = list(recording.channels)
+    low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
+    with files.reading(row.file, "file"):
+        for chunk in files.chunks(recording.data, names):
+            low, high = np.minimum(low, chunk.min(1)), np.maximum(high, chunk.max(1))
+    if broken := [
+        n for n, ok in zip(names, np.isfinite(low + high), strict=True) if not ok
+    ]:
+        raise InputError(
+            f"{len(broken)} channels hold NaN or infinite values ({_some(broken)}). "
+            "Repair them, or name them in the column bads."
+        )
+    flat = {name: "flat" for name, same in zip(names, low == high, strict=True) if same}
+    if len(flat) > len(names) / 2:
+        raise InputError(
+            f"the data are flat in {len(flat)} of {len(names)} channels. Export them again."
+        )
+    kept = tuple(name for name in names if name not in flat)
+    return replace(recording, channels=kept, left_out=recording.left_out | flat)
+
+
+def problems(
+    rows: Iterable[Row], check: Callable[[Recording], Iterable[str]]
+) -> Iterator[str]:
+    """Everything that is wrong with the rows' files, or that `check` finds in them."""
+    for row in rows:
+        try:
+            yield from map(row.problem, check(load_checked(row)))
+        except InputError as error:
+            yield row.problem(error)
+
+
+def _channels(
+    info: mne.Info,
+    row: Row,
+    forward: mne.Forward | None,
+    noise_cov: mne.Covariance | None,
+) -> tuple[list[str], dict[str, str]]:
+    picks = mne.pick_types(info, meg=True, eeg=True, ref_meg=False, exclude=())
+    names = [info.ch_names[pick] for pick in picks]
+    if not names:
+        raise InputError("the file has no MEG or EEG channels. Set the channel types.")
+    reasons = {
+        "marked bad in the file": info["bads"],
+        "marked bad in the table": _named(row.bads, info.ch_names),
+    }
+    if forward is not None:
+        reasons["not in the forward model"] = set(names) - set(forward.ch_names)
+        reasons["marked bad in the forward model"] = forward["info"]["bads"]
+    else:
+        reasons["no position"] = _position_electrodes(info)
+    if noise_cov is not None:
+        reasons["not in the noise covariance"] = set(names) - set(noise_cov.ch_names)
+        reasons["marked bad in the noise covariance"] = noise_cov["bads"]
+    left_out = {
+        n: why for why, some in reversed(reasons.items()) for n in names if n in some
+    }
+    kept = [name for name in names if name not in left_out]
+    if len(kept) < 8:
+        causes = ", ".join(sorted(set(left_out.values()))) or "the file has no more"
+        raise InputError(
+            f"only {len(kept)} channels are usable ({causes}); 8 are the least. EEG "
+            "needs positions or 10-05 names, and all files need the same names."
+        )
+    return kept, left_out
+
+
+def _named(typed: Iterable[str], names: list[str]) -> list[str]:
+    def key(name: str) -> str:
+        return folded(name).replace(" ", "").strip(".").partition("-")[0]
+
+    found = []
+    for entry in typed:
+        # "Fp1 Fp2" is two channels, but "MEG 2443" is one.
+        for word in [entry] if key(entry) in map(key, names) else entry.split():
+            exact = [name for name in names if folded(name) == folded(word)]
+            if not (alike := exact or [n for n in names if key(n) == key(word)]):
+                raise InputError(
+                    f"bads names {entry!r}, which is no channel of the file."
+                )
+            found += alike
+    return found
+
+
+def _position_electrodes(info: mne.Info) -> list[str]:
+    """Give an EEG cap without positions the standard ones. Returns those still lacking."""
+    eeg = {
+        info.ch_names[k]: info["chs"][k]["loc"]
+        for k in mne.pick_types(info, eeg=True, exclude=())
+    }
+    lacking = [
+        n
+        for n, loc in eeg.items()
+        if not (np.isfinite(loc[:3]).all() and loc[:3].any())
+    ]
+    if len(lacking) < len(eeg):
+        return lacking
+    standard = placement.standard_positions(lacking)
+    for name, position in standard.items():
+        eeg[name][:] = np.r_[position, np.zeros(9)]
+    return [name for name in lacking if name not in standard]
+
+
+def _match_compensation(data: Any, forward: mne.Forward | None) -> None:
+    """Bring CTF data to the grade of their forward model."""
+    picks = mne.pick_types(forward["info"], meg=True, ref_meg=False) if forward else []
+    if forward is None or not len(picks):
+        return
+    grade = int(forward["info"]["chs"][picks[0]]["coil_type"]) >> 16
+    if grade == (data.info.compensation_grade or 0):
+        return
+    try:
+        data.apply_gradient_compensation(grade, verbose="error")
+    except (AttributeError, RuntimeError, ValueError):
+        raise InputError(
+            f"the data are at CTF compensation grade {data.info.compensation_grade} and "
+            f"the forward model at {grade}, and the data cannot be converted. Compute "
+            "the forward model from these data, or leave the column forward empty."
+        ) from None
+
+
+def _head(
+    info: mne.Info, names: list[str], row: Row, forward: mne.Forward | None
+) -> tuple[Head, str]:
+    kinds = set(info.get_channel_types(names))
+    if kinds - {"eeg"} and info["dev_head_t"] is None:
+        raise InputError(
+            "the file has no head position, as in an empty-room recording. Use a "
+            "file in which the head was localised."
+        )
+    to_mri = placement.head_to_mri(row.trans) if row.trans else None
+    if forward is not None and to_mri is None:
+        to_mri = np.linalg.inv(forward["mri_head_t"]["trans"])
+    if not row.subjects_dir:
+        if row.trans and forward is None:
+            raise InputError(
+                "trans needs subjects_dir. Give both, or neither for the template."
+            )
+        if forward is not None:
+            return _template_around(
+                forward
+            ), "the given forward model; template for MNI"
+        return placement.place_template(info, names)
+    if to_mri is None:
+        raise InputError(
+            "subjects_dir needs trans. Give both, or neither for the template."
+        )
+    head = placement.own_head(placement.subject_folder(row)).moved(
+        np.linalg.inv(to_mri)
+    )
+    if forward is not None:
+        return head, "the given forward model"
+    if "eeg" in kinds and not head.layers:
+        raise InputError(
+            "EEG needs three BEM surfaces, and subjects_dir has only the inner skull. "
+            "Add outer_skull.surf and outer_skin.surf."
+        )
+    if depth_below(head.inner_skull, sensor_positions(info, names)).max() > 0:
+        raise InputError("trans puts sensors inside the skull. Is it this recording's?")
+    return head, "the subject's own"
+
+
+def _template_around(forward: mne.Forward) -> Head:
+    """The template, where a forward model's MRI frame is fsaverage's or unknown."""
+    head = template.head()
+    if forward["src"][0].get("subject_his_id") == "fsaverage":
+        return head.moved(forward["mri_head_t"]["trans"] @ np.linalg.inv(head.from_mni))
+    return head
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + ", ..." * (len(names) > 3)

@@ -1,0 +1,103 @@
+"""A recording with its head: what a study analyses, be it simulated or recorded."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.linalg import orth
+from scipy.spatial import KDTree
+
+from mebook.arrays import Array
+from mebook.forward.head import Head, leadfield, sensor_positions
+
+# Typical sensor noise (MNE's ad hoc values), to put sensor types on one scale.
+NOISE_LEVELS = {"mag": 20e-15, "grad": 5e-13, "eeg": 0.2e-6}
+
+# A position further than this from every source of a ready forward model is not
+# covered by it, and gets a zero lead field.
+_FORWARD_REACH = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Sensor data, and all that is needed to trace them to their sources."""
+
+    subject: str
+    condition: str
+    data: Any  # mne.io.Raw, Epochs or Evoked
+    head: Head
+    anatomy: str  # where the head comes from, in words for the report
+    channels: tuple[str, ...]  # the MEG and EEG channels to use
+    left_out: dict[str, str]  # the others, each with the reason
+    forward: mne.Forward | None = None
+    noise_cov: mne.Covariance | None = None
+
+    def without_samples(self) -> "Recording":
+        """The same recording cut to one sample, so that its memory can be freed."""
+        info = self.data.info
+        stub = mne.io.RawArray(np.zeros((len(info.ch_names), 1)), info, verbose="error")
+        return replace(self, data=stub)
+
+    def positions(self, names: list[str]) -> Array:
+        """Where the named channels are in the head frame."""
+        return sensor_positions(self.data.info, names)
+
+    def stated_rank(self, names: list[str]) -> int:
+        """The most dimensions these channels can hold, given the file's record of SSS."""
+        n_meg = n_kept = int((self.types(names) != "eeg").sum())
+        for step in self.data.info["proc_history"]:
+            if n_free := step["max_info"].get("sss_info", {}).get("nfree"):
+                n_kept = min(n_kept, int(n_free))
+        return len(names) - n_meg + n_kept
+
+    def types(self, names: list[str]) -> Array:
+        """Each named channel's type: "mag", "grad" or "eeg"."""
+        return np.array(self.data.info.get_channel_types(names))
+
+    def noise_levels(self, names: list[str]) -> Array:
+        """Each named channel's typical noise, in SI units."""
+        return np.array([NOISE_LEVELS[kind] for kind in self.types(names)])
+
+    def projector(self, names: list[str]) -> Array:
+        """The file's projectors and the EEG average reference, on these channels.
+
+        It is applied to data and lead field alike, so it does not matter whether
+        the data have been through it before, or what their reference was.
+        """
+        vectors = [(self.types(names) == "eeg").astype(float)]
+        for projection in self.data.info["projs"]:
+            for row in projection["data"]["data"]:
+                entries = dict(zip(projection["data"]["col_names"], row, strict=True))
+                vectors.append(np.array([entries.get(name, 0.0) for name in names]))
+        vectors = [v / np.linalg.norm(v) for v in vectors if v.any()]
+        if not vectors:
+            return np.eye(len(names))
+        removed = orth(np.column_stack(vectors), rcond=1e-2)  # MNE's tolerance
+        return np.eye(len(names)) - removed @ removed.T
+
+    def noise(self, names: list[str]) -> Array | None:
+        """The given noise covariance on these channels, before any projection."""
+        if self.noise_cov is None:
+            return None
+        matrix = self.noise_cov.data
+        picks = [self.noise_cov.ch_names.index(name) for name in names]
+        return (np.diag(matrix) if matrix.ndim == 1 else matrix)[np.ix_(picks, picks)]
+
+    def leadfield(self, names: list[str], positions: Array) -> Array:
+        """Lead fields (channels, positions, 3) in the head frame, before projection."""
+        if self.forward is not None:
+            return _nearest_sources(self.forward, names, positions)
+        info = self.data.info
+        references = mne.pick_types(info, meg=False, ref_meg=True, exclude=())
+        picks = [*map(info.ch_names.index, names), *references]
+        return leadfield(
+            mne.pick_info(info, picks, verbose="error"), self.head, positions
+        )
+
+
+def _nearest_sources(forward: mne.Forward, names: list[str], positions: Array) -> Array:
+    rows = [forward["sol"]["row_names"].index(name) for name in names]
+    fields = forward["sol"]["data"][rows].reshape(len(rows), -1, 3)
+    distance, nearest = KDTree(forward["source_rr"]).query(positions)
+    return fields[:, nearest] * (distance <= _FORWARD_REACH)[:, None]

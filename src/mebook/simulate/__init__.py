@@ -1,0 +1,1 @@
+"""Simulated recordings, on real sensor arrays and template anatomy."""

@@ -1,0 +1,57 @@
+"""Blinks, heartbeats, mains, muscle and broken channels in MEG."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from mebook.arrays import Array
+from mebook.forward.coils import Coils, to_channels
+from mebook.simulate import constants as c
+
+
+def magnetic_dipole(coils: Coils, position: ArrayLike, moment: Array) -> Array:
+    """The channels' readings of a small current loop in free space."""
+    offset = coils.points - np.asarray(position)
+    distance = np.linalg.norm(offset, axis=2, keepdims=True)
+    field = (
+        3 * offset * (offset @ moment)[..., None] / distance**5 - moment / distance**3
+    )
+    return to_channels(
+        coils, 1e-7 * np.einsum("mki,mki,mk->m", field, coils.normals, coils.weights)
+    )
+
+
+def draw_artefacts(
+    rng: np.random.Generator, coils: Coils, n: int, sfreq: float, eyes: str
+) -> dict[str, tuple[Array, Array]]:
+    """Each artefact's pattern (channels,) in tesla and its course (samples,)."""
+    duration = n / sfreq
+
+    def pattern(size: float, *positions: ArrayLike) -> Array:
+        moment = rng.standard_normal(3)
+        field = np.sum([magnetic_dipole(coils, p, moment) for p in positions], axis=0)
+        return size * field / np.abs(field).max()
+
+    def pulses(times: Array, width: float) -> Array:
+        train = np.bincount((times[times < duration] * sfreq).astype(int), minlength=n)
+        smooth = ndimage.gaussian_filter1d(train.astype(float), width * sfreq)
+        return smooth * np.sqrt(2 * np.pi) * width * sfreq
+
+    blinks = rng.uniform(0, duration, 1 + rng.poisson(c.BLINKS_PER_S[eyes] * duration))
+    beats = np.cumsum(rng.normal(1, 0.05, int(2 * duration))) / c.HEART_HZ
+    muscle, length = np.zeros(n), int(c.MUSCLE_LASTS_S * sfreq)
+    for start in rng.integers(
+        n - length, size=max(1, round(duration / c.MUSCLE_EVERY_S))
+    ):
+        muscle[start : start + length] = rng.standard_normal(length)
+    other_eye = np.multiply(c.BLINK_AT, (-1, 1, 1))
+    mains = np.sin(2 * np.pi * c.MAINS_HZ * np.arange(n) / sfreq)
+    return {
+        "blink": (
+            pattern(c.BLINK, c.BLINK_AT, other_eye),
+            pulses(blinks, c.BLINK_WIDTH_S),
+        ),
+        "cardiac": (pattern(c.HEART, c.HEART_AT), pulses(beats, c.HEART_WIDTH_S)),
+        "mains": (pattern(c.MAINS, c.MAINS_AT), mains),
+        "muscle": (pattern(c.MUSCLE, c.MUSCLE_AT), muscle),
+    }

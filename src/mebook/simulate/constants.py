@@ -1,0 +1,53 @@
+"""Every constant of the simulations, with its reason.
+
+They are round, typical values, chosen before any verdict was computed. None was
+fitted to a paper's result. SI units; a "spread" is a standard deviation, of the
+logarithm where it applies to a factor.
+"""
+
+# ---- People and their heads
+
+HEAD_SIZE_SPREAD = 0.03  # along each axis: adult heads vary by a few percent
+SEAT_SHIFT, SEAT_TURN_DEG = 0.004, 4.0  # how differently people sit in the helmet
+LEAST_CLEARANCE = 0.015  # scalp to sensor: the helmet's wall is in between
+# Between two sessions of one visit. It is measured, so the analysis knows of it.
+SESSION_SHIFT, SESSION_TURN_DEG = 0.0015, 1.0
+SINKING = 0.003  # a drowsy person slides out of the helmet by a few millimetres
+# Coregistration error along each axis, which the analysis does not know of.
+COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG = 0.0015, 1.0
+
+# ---- Noise
+
+# White sensor noise per root hertz, as specified for SQUID systems.
+SENSOR_NOISE = {"mag": 5e-15, "grad": 3e-13}
+# Background activity: 5,124 independent cortical dipoles with a 1/f spectrum, each
+# this strong per root hertz at 10 Hz. That gives the median CTF sensor about
+# 25 fT per root hertz, several times its own noise, as in resting recordings.
+BACKGROUND_DIPOLE = 0.1e-9
+BACKGROUND_FLAT_BELOW_HZ = 1.0
+
+# ---- Resting rhythms
+
+# "Visual cortex" is all cortex behind this plane and below that one (MNI): the
+# occipital lobe, with a little of its neighbours.
+VISUAL_BEHIND, VISUAL_BELOW = -0.065, 0.040
+SENSORIMOTOR = (0.038, -0.022, 0.055)  # the hand area, mirrored for the left side
+N_VISUAL_SOURCES, N_SENSORIMOTOR_SOURCES = 40, 10  # alpha has many generators
+PATCH_WIDTH = 0.004  # spread of a generator over the cortex
+RHYTHM_MOMENT = 5e-9  # RMS with eyes open: a modest peak above the 1/f background
+PEAK_HZ, PEAK_SPREAD_HZ, PEAK_WIDTH_HZ = 10.0, 0.7, 1.0
+WAXING_SPREAD, WAXING_HZ = 0.3, 0.3  # amplitudes wax and wane over seconds
+# Closing the eyes multiplies the amplitude of visual alpha by about this much, and
+# its power by six. The four people of the recorded EEG show 8 to 44 times the power.
+CLOSED_GAIN = 2.5
+PERSON_SPREAD = SOURCE_SPREAD = 0.25  # of amplitudes, and of the gain
+SESSION_SPREAD = 0.1  # no source repeats itself exactly
+
+# ---- Artefacts: peak size at the worst sensor, and place in the head frame
+
+BLINK, BLINK_AT, BLINK_WIDTH_S = 3e-12, (0.032, 0.085, -0.015), 0.05
+BLINKS_PER_S = {"open": 0.17, "closed": 0.03}  # closed eyes still roll at times
+HEART, HEART_AT, HEART_WIDTH_S, HEART_HZ = 1.5e-12, (-0.03, 0.03, -0.3), 0.01, 1.1
+MAINS, MAINS_AT, MAINS_HZ = 0.2e-12, (1.5, 1.0, 0.5), 50.0
+MUSCLE, MUSCLE_AT, MUSCLE_EVERY_S, MUSCLE_LASTS_S = 3e-12, (0.05, -0.04, -0.05), 60, 1.5
+N_BAD_CHANNELS, BAD_CHANNEL_NOISE = 2, 150e-15  # per root hertz

@@ -1,0 +1,117 @@
+"""Resting MEG with eyes open and eyes closed."""
+
+from dataclasses import dataclass
+
+import mne
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from mebook import template
+from mebook.arrays import Array
+from mebook.forward.coils import Coils
+from mebook.recordings.recording import Recording
+from mebook.simulate import constants as c
+from mebook.simulate import noise
+from mebook.simulate.artefacts import draw_artefacts
+from mebook.simulate.people import Person
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythms:
+    """One person's alpha generators: patches of cortex that oscillate independently."""
+
+    centres: Array  # (sources, 3), MNI
+    moments: Array  # RMS with eyes open
+    gains: Array  # what closing the eyes multiplies each by
+    peak_hz: float
+
+    def fields(self, cortical_fields: Array) -> Array:
+        """Lead fields (channels, sources) of the patches, from those of `dipoles`."""
+        near = np.exp(-0.5 * (cdist(dipoles(), self.centres) / c.PATCH_WIDTH) ** 2)
+        return cortical_fields @ (near / near.sum(0))
+
+    def in_session(self, rng: np.random.Generator, eyes: str) -> Array:
+        """Each source's RMS moment in one session."""
+        chance = np.exp(c.SESSION_SPREAD * rng.standard_normal(len(self.moments)))
+        return self.moments * chance * (self.gains if eyes == "closed" else 1)
+
+
+def dipoles() -> Array:
+    """MNI positions of the cortical dipoles. They lie on no scanning grid."""
+    return template.cortex().vertices[template.evenly_spread()]
+
+
+def is_visual(mni: Array) -> Array:
+    """Which MNI positions lie in the part of the brain where closing the eyes acts."""
+    return (mni[:, 1] < c.VISUAL_BEHIND) & (mni[:, 2] < c.VISUAL_BELOW)
+
+
+def draw_rhythms(rng: np.random.Generator) -> Rhythms:
+    """Generators at random places in visual and sensorimotor cortex."""
+    places = dipoles()
+    mirrored = np.c_[np.abs(places[:, 0]), places[:, 1:]]
+    hand = np.linalg.norm(mirrored - c.SENSORIMOTOR, axis=1) < 0.02
+    centres = np.vstack(
+        [
+            rng.choice(places[is_visual(places)], c.N_VISUAL_SOURCES, replace=False),
+            rng.choice(places[hand], c.N_SENSORIMOTOR_SOURCES, replace=False),
+        ]
+    )
+
+    def factors() -> Array:
+        own = c.SOURCE_SPREAD * rng.standard_normal(len(centres))
+        return np.exp(c.PERSON_SPREAD * rng.standard_normal() + own)
+
+    moments, gains = c.RHYTHM_MOMENT * factors(), c.CLOSED_GAIN * factors()
+    peak = rng.normal(c.PEAK_HZ, c.PEAK_SPREAD_HZ)
+    return Rhythms(centres, moments, np.where(is_visual(centres), gains, 1), peak)
+
+
+def simulate_rest(
+    rng: np.random.Generator,
+    label: str,
+    person: Person,
+    rhythms: Rhythms,
+    eyes: str,
+    duration: float,
+) -> Recording:
+    """One session with eyes "open" or "closed". No artefact in it is marked."""
+    info, sfreq = person.info, person.info["sfreq"]
+    n = round(duration * sfreq)
+    fields = person.cortical_fields(template.evenly_spread())
+    samples = noise.background(rng, info, fields, n)
+    courses = oscillations(rng, (len(rhythms.moments), n), sfreq, rhythms.peak_hz)
+    patterns = rhythms.fields(fields) * rhythms.in_session(rng, eyes)
+    artefacts = draw_artefacts(rng, Coils.from_info(info), n, sfreq, eyes).values()
+    patterns = np.column_stack([patterns, *(pattern for pattern, _ in artefacts)])
+    courses = np.vstack(
+        [courses, *(course for _, course in artefacts)], dtype=np.float32
+    )
+    for start in range(0, n, 20_000):
+        span = slice(start, start + 20_000)
+        samples[:, span] += patterns.astype(np.float32) @ courses[:, span]
+    for bad in rng.choice(len(samples), c.N_BAD_CHANNELS, replace=False):
+        samples[bad] += (
+            c.BAD_CHANNEL_NOISE * np.sqrt(sfreq / 2) * rng.standard_normal(n)
+        )
+    raw = mne.io.RawArray(samples, info, verbose="error")
+    anatomy = "simulated, with coregistration error"
+    return Recording(
+        label, eyes, raw, person.believed, anatomy, tuple(info.ch_names), {}
+    )
+
+
+def oscillations(
+    rng: np.random.Generator, shape: tuple[int, int], sfreq: float, peak_hz: float
+) -> Array:
+    """Independent narrow-band series (rows) that wax and wane, with an RMS of 1."""
+
+    def unit_rms(centre: float, width: float) -> Array:
+        series = noise.coloured(
+            rng, shape, sfreq, lambda hz: np.exp(-0.25 * ((hz - centre) / width) ** 2)
+        )
+        return series / series.std(1, keepdims=True)
+
+    series = unit_rms(peak_hz, c.PEAK_WIDTH_HZ)
+    series *= np.exp(c.WAXING_SPREAD * unit_rms(0, c.WAXING_HZ))
+    return series / series.std(1, keepdims=True)

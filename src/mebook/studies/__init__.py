@@ -1,0 +1,1 @@
+"""One study a chapter: parameters, units of work, tables, claims and figures."""

@@ -1,0 +1,1 @@
+"""Weights normalisation (Luckhoo, Brookes and Woolrich 2014)."""

@@ -1,0 +1,155 @@
+"""Who is analysed: a simulated cohort, the public EEG, or a user's study table."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import mne
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from mebook import data, template
+from mebook.arrays import Array
+from mebook.errors import refuse
+from mebook.recordings import load
+from mebook.recordings.recording import Recording
+from mebook.recordings.table import Row, read_table
+from mebook.simulate import constants as c
+from mebook.simulate import people, resting
+from mebook.studies.weights.settings import Settings, unsuitable
+from mebook.textfile import folded
+from mebook.work import random
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """For each subject, a function a recording that loads or simulates it."""
+
+    subjects: list[list[Callable[[], Recording]]]
+    conditions: tuple[str, str]  # the first is tested against the second
+    files: list[Path]
+
+
+def simulated(settings: Settings) -> Cohort:
+    """The stand-in for the paper's volunteers."""
+    subjects: list[list[Callable[[], Recording]]] = [
+        [partial(_simulate, settings, number, eyes) for eyes in ("closed", "open")]
+        for number in range(settings.size.n_subjects)
+    ]
+    return Cohort(subjects, settings.conditions, [])
+
+
+def draw_person(settings: Settings, number: int) -> people.Person:
+    """The head of simulated subject `number`, in the CTF helmet."""
+    info = template.helmet("ctf275", settings.size.sfreq)
+    picks = np.linspace(0, len(info.ch_names) - 1, settings.size.n_sensors).round()
+    info = mne.pick_info(info, picks.astype(int))
+    return people.draw_person(info, random(settings.seed, "person", number))
+
+
+def _rhythms(settings: Settings, number: int) -> resting.Rhythms:
+    return resting.draw_rhythms(random(settings.seed, "rhythms", number))
+
+
+def _simulate(settings: Settings, number: int, eyes: str) -> Recording:
+    rng = random(settings.seed, "session", number, eyes)
+    person = draw_person(settings, number)
+    if eyes == "closed":
+        person = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
+    rhythms, duration = _rhythms(settings, number), settings.size.duration
+    return resting.simulate_rest(rng, f"{number + 1}", person, rhythms, eyes, duration)
+
+
+def true_change(settings: Settings, mni: Array) -> Array:
+    """The generators' change in RMS moment (A m), smoothed by 8 mm, as a group mean."""
+    changes = []
+    for number in range(settings.size.n_subjects):
+        rhythms = _rhythms(settings, number)
+        near = np.exp(-0.5 * (cdist(mni, rhythms.centres) / 0.008) ** 2)
+        changes.append(near @ (rhythms.moments * (rhythms.gains - 1)))
+    sign = 1 if folded(settings.conditions[0]) == "closed" else -1
+    return sign * np.mean(changes, axis=0)
+
+
+def recorded(settings: Settings) -> Cohort | None:
+    """The user's study; without one, the public EEG if it has been fetched."""
+    if settings.study:
+        return _cohort(
+            _chosen(read_table(settings.study)[0], settings), settings.conditions
+        )
+    if not data.present("eegbci"):
+        return None
+    files = [
+        file.local
+        for name in ("eegbci", "eegbci-more")
+        if data.present(name)
+        for file in data.datasets()[name].files
+    ]
+    eyes = {"R01": "open", "R02": "closed"}
+    rows = [Row(k, p.parent.name, eyes[p.stem[-3:]], p) for k, p in enumerate(files, 1)]
+    if any(load.problems(rows[:1], partial(_unsuitable, settings))):
+        return None
+    return _cohort(rows, settings.conditions)
+
+
+def _cohort(rows: list[Row], conditions: tuple[str, str]) -> Cohort:
+    subjects: dict[str, list[Callable[[], Recording]]] = {}
+    # In one order whatever the table's, so that the same study gives the same numbers.
+    for row in sorted(
+        rows, key=lambda r: [*map(folded, (r.subject, r.condition, r.session))]
+    ):
+        subjects.setdefault(row.subject, []).append(partial(load.load_checked, row))
+    files = list(dict.fromkeys(path for row in rows for path in row.inputs))
+    return Cohort(list(subjects.values()), conditions, files)
+
+
+def _chosen(rows: list[Row], settings: Settings) -> list[Row]:
+    wanted = [folded(condition) for condition in settings.conditions]
+    rows = [row for row in rows if folded(row.condition) in wanted]
+    subjects = list(dict.fromkeys(row.subject for row in rows))[: settings.n_subjects]
+    return [row for row in rows if row.subject in subjects]
+
+
+def check_study(settings: Settings) -> None:
+    """Refuse a study that cannot be analysed, naming all its problems."""
+    assert settings.study is not None
+    table, problems = read_table(settings.study)
+    rows = _chosen(table, settings)
+    problems += _unpaired(table, rows, settings.conditions)
+    refuse([*problems, *load.problems(rows, partial(_unsuitable, settings))])
+
+
+def _unpaired(
+    table: list[Row], rows: list[Row], conditions: tuple[str, str]
+) -> Iterator[str]:
+    present = {folded(row.condition): row.condition for row in table}
+    if absent := [name for name in conditions if folded(name) not in present]:
+        yield (
+            f"No row has the condition {absent[0]!r}. The table has: "
+            f"{', '.join(present.values())}. Choose two with -p conditions A,B."
+        )
+        return
+    have = {(row.subject, folded(row.condition)) for row in rows}
+    used: dict[Path, Row] = {}
+    for row in rows:
+        for name in conditions:
+            if (row.subject, folded(name)) not in have:
+                yield row.problem(
+                    f"subject {row.subject!r} has no {name!r} recording to pair it "
+                    "with. Add one, or remove the subject."
+                )
+        first = used.setdefault(row.file.resolve(), row)
+        if first.subject != row.subject or first.session != row.session:
+            yield row.problem(
+                f"repeats the file of row {first.number}. Correct the path."
+            )
+
+
+def _unsuitable(settings: Settings, recording: Recording) -> list[str]:
+    data, sfreq = recording.data, recording.data.info["sfreq"]
+    if isinstance(data, mne.Evoked):
+        return ["the file holds an average. This chapter needs raw data or epochs."]
+    n_epochs = len(data) if isinstance(data, mne.BaseEpochs) else 1
+    duration = n_epochs * len(data.times) / sfreq
+    return unsuitable(settings.band, sfreq, duration, len(recording.channels))

@@ -1,0 +1,136 @@
+"""The rule for each of the paper's claims."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from mebook import template
+from mebook.arrays import Array
+from mebook.claims import Claim, verdict
+from mebook.forward.head import sensor_positions
+from mebook.simulate.resting import is_visual
+from mebook.studies.weights import theory
+from mebook.studies.weights.group import Group
+from mebook.studies.weights.settings import Settings
+from mebook.textfile import folded
+
+PAPER = {
+    "W1": "Raw variance grows with depth through projected sensor noise; "
+    "normalising flattens that term and biases the true variance.",
+    "W2": "Three dipoles, two sensors: A's raw estimate falls with the truth, "
+    "and its normalised estimate rises.",
+    "W3": "Reversal is not automatic: it depends on the lead fields' angles and "
+    "on how the other sources change.",
+    "W4": "Eyes closed: the raw envelope's mean and variance rise in visual cortex "
+    "(t > 4, corrected p ≤ 0.05).",
+    "W5": "The same data, normalised: a significant fall, deeper and more medial.",
+}
+
+
+def judge(
+    settings: Settings, group: Group, terms: pd.DataFrame | None = None
+) -> list[Claim]:
+    """All five claims. Without `terms`, the simulations behind W1-W3 were not run."""
+    if terms is None:
+        first = [_not_run(f"W{k}", "a run without a study table") for k in (1, 2, 3)]
+    else:
+        first = [_w1(terms), _w2(), _w3()]
+    if need := _lacking(settings, group):
+        return [*first, _not_run("W4", need), _not_run("W5", need)]
+    data = "Recorded" if settings.study else "Simulated"
+    return [*first, _w4(group, data), _w5(group, data)]
+
+
+def _not_run(key: str, need: str) -> Claim:
+    return Claim(key, PAPER[key], f"Needs {need}.", "not run")
+
+
+def _lacking(settings: Settings, group: Group) -> str:
+    first = folded(settings.conditions[0])
+    if (
+        not ("closed" in first or first == "ec")
+        or not settings.band[0] < 10 < settings.band[1]
+    ):
+        return "the alpha band, and eyes closed as the first condition"
+    if not group.can_be_significant:
+        return f"6 subjects to reach p ≤ 0.05, and there are {group.n_subjects}"
+    return ""
+
+
+def _w1(terms: pd.DataFrame) -> Claim:
+    """In both brains: raw variance grows, mostly by noise, and the true term shrinks."""
+    summary = theory.depth_summary(terms)
+    checks = [
+        summary.raw_growth > 1,
+        summary.noise_share > 0.5,
+        summary.true_term_left < 1,
+    ]
+    ours = " ".join(
+        f"{theory.BRAINS[brain]} dipoles: deep over shallow variance {row.raw_growth:.1f}, "
+        f"{row.noise_share:.0%} of the rise from noise; normalised, the true term keeps "
+        f"{row.true_term_left:.0%}."
+        for brain, row in summary.iterrows()
+    )
+    return Claim("W1", PAPER["W1"], f"Simulated. {ours}", verdict(np.ravel(checks)))
+
+
+def _w2() -> Claim:
+    change = theory.change_in_a(theory.ANGLES_DEG, *theory.STRENGTHS)
+    ours = ", ".join(f"{name} {value:+.0f}%" for name, value in change.items())
+    checks = [change["raw"] < 0, change["normalised"] > 0]
+    return Claim(
+        "W2",
+        PAPER["W2"],
+        f"Simulated, with numbers of our choice: {ours}.",
+        verdict(checks),
+    )
+
+
+def _w3() -> Claim:
+    """Both planes hold reversals and their absence."""
+    shares = {
+        k: np.mean(m[2]["normalised"] > 0) for k, m in theory.reversal_maps().items()
+    }
+    ours = " and ".join(f"{share:.0%} of the {name}" for name, share in shares.items())
+    checks = [0 < share < 1 for share in shares.values()]
+    return Claim(
+        "W3", PAPER["W3"], f"Simulated. Reversed for {ours} tried.", verdict(checks)
+    )
+
+
+def _w4(group: Group, data: str) -> Claim:
+    """For mean and variance: a larger share of visual voxels rises than of the others."""
+    visual = is_visual(group.grid.mni)
+    checks, parts = [], []
+    for measure in ("mean", "variance"):
+        test = group.tests["raw", measure]
+        inside, outside = test.rises(4)[visual].mean(), test.rises(4)[~visual].mean()
+        checks.append(inside > outside)
+        parts.append(
+            f"{measure.capitalize()}: rises in {inside:.0%} of visual voxels and "
+            f"{outside:.0%} of the others, t up to {test.t[visual].max():.1f}."
+        )
+    return Claim("W4", PAPER["W4"], f"{data}. {' '.join(parts)}", verdict(checks))
+
+
+def _w5(group: Group, data: str) -> Claim:
+    """For mean and variance: some voxels fall, deeper and more medial than those that rose."""
+    mni = group.grid.mni
+    helmet = KDTree(sensor_positions(template.helmet("ctf275")))
+    depth = helmet.query(template.head().locate(mni))[0]
+
+    def place(voxels: Array) -> Array:
+        both = np.c_[depth, np.abs(mni[:, 0])][voxels] * 1e3
+        return both.mean(0) if voxels.any() else np.full(2, np.nan)
+
+    checks, parts = [], []
+    for measure in ("mean", "variance"):
+        falls = group.tests["normalised", measure].falls(4)
+        deeper, outward = place(falls) - place(group.tests["raw", measure].rises(4))
+        checks += [falls.any(), deeper > 0, outward < 0]
+        where = f", {deeper:+.0f} mm in depth and {outward:+.0f} mm from the midline against the raw rise"
+        parts.append(
+            f"{measure.capitalize()}: falls in {falls.mean():.1%} of voxels"
+            f"{where * bool(np.isfinite(deeper))}."
+        )
+    return Claim("W5", PAPER["W5"], f"{data}. {' '.join(parts)}", verdict(checks))
