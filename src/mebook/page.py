@@ -1,6 +1,7 @@
 """What a running chapter talks to: its parameters, its numbers and its outputs."""
 
 import ast
+import logging
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -45,6 +46,8 @@ class Page:
         )
         style.use()
         mne.set_log_level("error")
+        # ipykernel complains of its own pending tasks when it is shut down.
+        logging.getLogger("asyncio").setLevel(logging.CRITICAL)
         if shell := get_ipython():
             steps = shell.input_transformers_cleanup
             steps[:] = [s for s in steps if getattr(s, "__name__", "") != "_guarded"]
@@ -83,8 +86,9 @@ class Page:
             path.write_bytes(list(frames.values())[start])
         display(output.slider(frames, start), raw=True)
 
-    def table(self, name: str, table: pd.DataFrame, show: bool = True) -> None:
-        """Keep a table under tables/, and show it."""
+    def table(self, name: str, rows: Any, show: bool = True) -> None:
+        """Keep a table under tables/, and show it. `rows` is what pandas takes."""
+        table = pd.DataFrame(rows)
         if path := self.path("tables", f"{name}.csv"):
             results.write_csv(path, table)
         if show:
@@ -93,7 +97,7 @@ class Page:
     def claims(self, claims: Sequence[Claim]) -> None:
         """Show the paper's claims beside our findings."""
         self._claims = list(claims)
-        self.table("claims", pd.DataFrame(map(asdict, claims)))
+        self.table("claims", map(asdict, claims))
 
     def read(self, paths: Iterable[Path]) -> None:
         """Note the hashes of input files."""

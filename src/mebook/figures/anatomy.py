@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Colormap, ListedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.pyplot import get_cmap
 from scipy.spatial import KDTree
@@ -14,7 +16,7 @@ from scipy.spatial import KDTree
 from mebook.arrays import Array, unit
 from mebook.figures.style import BLUE
 from mebook.forward.geometry import Mesh, move
-from mebook.template import Grid
+from mebook.template import Grid, cortex
 
 # For each view: the directions of the picture's right and up, and of the viewer.
 VIEWS = {
@@ -105,6 +107,18 @@ def surface(
     ax.add_collection(faces)
     ax.autoscale_view()
     _bare(ax)
+
+
+def on_cortex(grid: Grid, values: Array) -> Array:
+    """A volume map at the template's cortical vertices, smoothly interpolated."""
+    distance, nearest = KDTree(grid.mni).query(cortex().vertices, k=8)
+    weights = np.exp(-2 * (distance / grid.spacing) ** 2) + 1e-30
+    return (values[nearest] * weights).sum(1) / weights.sum(1)
+
+
+def colour_bar(figure: Figure, axes: Any, norm: Normalize, label: str) -> None:
+    """The key to the colours of `surface`."""
+    figure.colorbar(ScalarMappable(norm, "YlOrRd"), ax=axes, label=label, shrink=0.6)
 
 
 def mark(ax: Axes, points: Array, view: str, **style: Any) -> None:

@@ -9,8 +9,10 @@ from scipy import signal, stats
 
 from mebook.arrays import Array
 
-# Luckhoo et al. chose components by eye, and describe them by these excess kurtoses.
-SPIKY, STEADY = 20.0, -1.0
+# Luckhoo et al. chose components by eye. Their blinks and heartbeats had an excess
+# kurtosis above 20, and their mains typically below -1. A sinusoid has -1.5, and any
+# noise in its component raises that, so here the spectrum decides among the negative.
+SPIKY, STEADY = 20.0, 0.0
 _MAINS_HZ = (50, 60)
 _BLINK_BELOW_HZ = 5.0
 _SAMPLES_PER_COMPONENT = 200

@@ -14,6 +14,9 @@ from mebook.forward.head import Head, leadfield, sensor_positions
 # Typical sensor noise (MNE's ad hoc values), to put sensor types on one scale.
 NOISE_LEVELS = {"mag": 20e-15, "grad": 5e-13, "eeg": 0.2e-6}
 
+# The customary unit of each sensor type, and how many of it make an SI unit.
+SHOWN_IN = {"mag": ("fT", 1e15), "grad": ("fT/cm", 1e13), "eeg": ("µV", 1e6)}
+
 # A position further than this from every source of a ready forward model is not
 # covered by it, and gets a zero lead field.
 _FORWARD_REACH = 0.01

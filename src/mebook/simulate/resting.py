@@ -1,6 +1,7 @@
 """Resting MEG with eyes open and eyes closed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import mne
 import numpy as np
@@ -25,10 +26,12 @@ class Rhythms:
     gains: Array  # what closing the eyes multiplies each by
     peak_hz: float
 
-    def fields(self, cortical_fields: Array) -> Array:
-        """Lead fields (channels, sources) of the patches, from those of `dipoles`."""
-        near = np.exp(-0.5 * (cdist(dipoles(), self.centres) / c.PATCH_WIDTH) ** 2)
-        return cortical_fields @ (near / near.sum(0))
+    @cached_property
+    def patches(self) -> Array:
+        """How each source's moment is shared among the `dipoles`: (dipoles, sources)."""
+        distance = cdist(dipoles(), self.centres) / c.PATCH_WIDTH
+        near = np.exp(-0.5 * distance**2) * (distance < 4)
+        return near / near.sum(0)
 
     def in_session(self, rng: np.random.Generator, eyes: str) -> Array:
         """Each source's RMS moment in one session."""
@@ -81,7 +84,7 @@ def simulate_rest(
     fields = person.cortical_fields(template.evenly_spread())
     samples = noise.background(rng, info, fields, n)
     courses = oscillations(rng, (len(rhythms.moments), n), sfreq, rhythms.peak_hz)
-    patterns = rhythms.fields(fields) * rhythms.in_session(rng, eyes)
+    patterns = fields @ rhythms.patches * rhythms.in_session(rng, eyes)
     artefacts = draw_artefacts(rng, Coils.from_info(info), n, sfreq, eyes).values()
     patterns = np.column_stack([patterns, *(pattern for pattern, _ in artefacts)])
     courses = np.vstack(

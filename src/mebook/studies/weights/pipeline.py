@@ -17,7 +17,7 @@ from mebook.inverse.lcmv import lcmv
 from mebook.inverse.linalg import numerical_rank, projected_power
 from mebook.recordings import continuous
 from mebook.recordings.ica import Components, find_artefacts
-from mebook.recordings.recording import Recording
+from mebook.recordings.recording import SHOWN_IN, Recording
 from mebook.studies.weights.settings import Settings, unsuitable
 from mebook.work import random
 
@@ -33,7 +33,8 @@ class Session:
     facts: dict[str, Any]  # a row of the report's table
     left_out: dict[str, str]
     components: Components | None
-    spectra: Array  # (before and after cleaning, SPECTRUM_HZ), over the noise level
+    spectra: Array  # (before and after cleaning, SPECTRUM_HZ), of the commonest sensors
+    unit: str  # of the spectra
     scalp: Mesh
     sensors: Array
 
@@ -105,7 +106,11 @@ def _beamform(
     broadband = clean @ (some @ some.T / some.shape[1]) @ clean.T
     rank = min(numerical_rank(broadband), recording.stated_rank(names))
     components = None
-    before = _spectrum(clean, data)
+    types = recording.types(names)
+    commonest = Counter(types.tolist()).most_common(1)[0][0]
+    unit, factor = SHOWN_IN[commonest]
+    shown = np.diag(factor * recording.noise_levels(names))[types == commonest]
+    before = _spectrum(shown @ clean, data)
     if settings.ica:
         n_components = min(settings.size.n_components, rank)
         scaled = clean.astype(np.float32) @ data.samples
@@ -123,7 +128,7 @@ def _beamform(
 
     grid = template.grid(settings.size.grid_mm / 1e3)
     fields = recording.leadfield(names, recording.head.locate(grid.mni))
-    meg_only = "eeg" not in recording.types(names)
+    meg_only = "eeg" not in types
     weights = lcmv(
         np.tensordot(clean, fields, 1),
         covariance,
@@ -158,7 +163,8 @@ def _beamform(
         },
         recording.left_out,
         components,
-        np.array([before, _spectrum(clean, data, good)]),
+        np.array([before, _spectrum(shown @ clean, data, good)]),
+        unit,
         (recording.head.layers or (recording.head.inner_skull,))[-1],
         recording.positions(names),
     )

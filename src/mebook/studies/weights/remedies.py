@@ -101,8 +101,6 @@ def _differences(settings: Settings, number: int) -> Array:
         _seat(p, grid)
         for p in (person, shifted, person.moved(lower), shifted.moved(lower))
     ]
-    n_samples = int(2 * (ALPHA_BAND[1] - ALPHA_BAND[0]) * size.duration)
-    n_samples = max(n_samples, 2 * size.n_sensors)
     out = np.empty(
         (size.n_cohorts, len(EYES), len(MOVEMENTS), len(METHODS), len(grid.mni)),
         np.float32,
@@ -111,17 +109,10 @@ def _differences(settings: Settings, number: int) -> Array:
         rhythms = resting.draw_rhythms(rng)
         first = rng.integers(2)  # so that a random movement has no fixed direction
         used = [seats[first], seats[1 - first], seats[first + 2]]
-        patches = [rhythms.fields(seat.cortical) for seat in used]
-
-        def session(k: int, eyes: str) -> _Session:
-            sources = patches[k] * rhythms.in_session(rng, eyes)  # noqa: B023
-            expected = used[k].band + sources @ sources.T  # noqa: B023
-            covariance = noise.sample_covariance(rng, expected, n_samples)
-            return _estimate(used[k], covariance, settings.reg)  # noqa: B023
-
-        reference = session(0, "open")
-        for (e, eyes), k in product(enumerate(EYES), range(len(MOVEMENTS))):
-            cohort[e, k] = _contrasts(session(k, eyes), reference, settings.reg)
+        reference = _session(rng, used[0], rhythms, "open", settings)
+        for (e, eyes), (k, seat) in product(enumerate(EYES), enumerate(used)):
+            session = _session(rng, seat, rhythms, eyes, settings)
+            cohort[e, k] = _contrasts(session, reference, settings.reg)
     return out
 
 
@@ -135,7 +126,19 @@ def _seat(person: people.Person, grid: template.Grid) -> _Seat:
     return _Seat(cortical, band, rest, fields, empty_room)
 
 
-def _estimate(seat: _Seat, covariance: Array, reg: float) -> _Session:
+def _session(
+    rng: np.random.Generator,
+    seat: _Seat,
+    rhythms: resting.Rhythms,
+    eyes: str,
+    settings: Settings,
+) -> _Session:
+    sources = seat.cortical @ (rhythms.patches * rhythms.in_session(rng, eyes))
+    n_samples = int(2 * (ALPHA_BAND[1] - ALPHA_BAND[0]) * settings.size.duration)
+    covariance = noise.sample_covariance(
+        rng, seat.band + sources @ sources.T, max(n_samples, 2 * len(sources))
+    )
+    reg = settings.reg
     weights = lcmv(
         seat.fields, covariance, reg=reg, rank=len(covariance), reduce_rank=True
     )

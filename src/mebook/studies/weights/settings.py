@@ -26,7 +26,16 @@ class Size:
 SIZES = {
     "smoke": Size(6, 30, 150, 69, 15, 16, 2, 24),
     "book": Size(8, 120, 200, 274, 30, 8, 20, 16),
-    "paper": Size(8, 600, 600, 274, 150, 6, 200, 12),
+    "paper": Size(8, 600, 600, 274, 150, 6, 100, 16),
+}
+
+_LABELS = {
+    "n_subjects": "Subjects",
+    "duration": "Length of a session (s)",
+    "sfreq": "Sampling rate (Hz)",
+    "n_sensors": "Working sensors of the CTF-275",
+    "n_components": "Independent components",
+    "grid_mm": "Grid spacing (mm)",
 }
 
 
@@ -66,6 +75,18 @@ class Settings(StudyParameters):
         """The profile's size, with what the parameters override."""
         given = {f.name: getattr(self, f.name, None) for f in fields(Size)}
         return replace(SIZES[self.profile], **{k: v for k, v in given.items() if v})
+
+    def reductions(self) -> list[dict[str, object]]:
+        """This run's size beside the paper's."""
+        ours, paper = self.size, SIZES["paper"]
+        return [
+            {
+                "setting": label,
+                "this run": getattr(ours, name),
+                "paper": getattr(paper, name),
+            }
+            for name, label in _LABELS.items()
+        ]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

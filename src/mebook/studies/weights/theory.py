@@ -14,12 +14,13 @@ from mebook.inverse.linalg import strongest_directions
 from mebook.simulate import constants as c
 from mebook.work import random
 
-# The paper gives no numbers for its Fig. 1. These follow its description: A falls a
-# little, B a lot, C not at all, and B's lead field is closer to A's than C's is.
-ANGLES_DEG = (45.0, 75.0, -15.0)
-STRENGTHS = ((1.0, 3.0, 1.0), (0.9, 0.3, 1.0))
+# The paper shows that a reversal can happen, and gives no numbers. These follow its
+# description (A falls a little, B a lot, C not at all) and were chosen to reverse.
+# Many that fit the description do not: see `reversal_maps`.
+ANGLES_DEG = (45.0, 80.0, 125.0)
+STRENGTHS = ((1.0, 2.0, 0.4), (0.9, 0.1, 0.4))
 
-# Fewer sources than sensors, which a beamformer can cancel, and many more.
+# Fewer sources than sensors, and many more.
 BRAINS = {"sparse": 100, "dense": 2000}
 _TOTAL_MOMENT = 40e-9  # root of the summed variances: that of resting alpha
 _BANDWIDTH_HZ = 5
@@ -113,7 +114,7 @@ def reversal_maps() -> dict[str, tuple[Array, Array, dict[str, Array]]]:
     first, second = np.array(STRENGTHS)
     b, c_ = np.meshgrid(np.arange(1.0, 180, 2), np.arange(0.5, 180, 2))
     by_angle = change_in_a(np.stack([0 * b, b, c_], -1), first, second)
-    x, y = np.meshgrid(*[np.geomspace(1 / 16, 4, 91)] * 2)
+    x, y = np.meshgrid(*[np.geomspace(1 / 32, 4, 91)] * 2)
     scaled = np.stack([second[0] + 0 * x, first[1] * x, first[2] * y], -1)
     by_strength = change_in_a(ANGLES_DEG, first, scaled)
     return {"angles": (b, c_, by_angle), "strengths": (x, y, by_strength)}

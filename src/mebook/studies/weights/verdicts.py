@@ -130,7 +130,7 @@ def _w5(group: Group, data: str) -> Claim:
         checks += [falls.any(), deeper > 0, outward < 0]
         where = f", {deeper:+.0f} mm in depth and {outward:+.0f} mm from the midline against the raw rise"
         parts.append(
-            f"{measure.capitalize()}: falls in {falls.mean():.1%} of voxels"
+            f"{measure.capitalize()}: falls in {falls.sum()} of {len(falls)} voxels"
             f"{where * bool(np.isfinite(deeper))}."
         )
     return Claim("W5", PAPER["W5"], f"{data}. {' '.join(parts)}", verdict(checks))

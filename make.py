@@ -1,0 +1,66 @@
+"""Set up a private Python environment in .venv, then build the book or test it.
+
+python make.py book [options of mebook build]
+python make.py test [options of pytest]
+python make.py lint
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def python(*arguments: object) -> None:
+    """Run the environment's Python, and stop if it fails."""
+    if code := subprocess.call([PYTHON, *map(str, arguments)], cwd=ROOT):
+        sys.exit(code)
+
+
+def install(extras: str) -> None:
+    """Install the package, unless this pyproject.toml already has been."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = ENVIRONMENT / f"installed{extras}"
+    if not (stamp.exists() and stamp.read_text() == wanted):
+        print("Installing into .venv; the first time takes a few minutes.", flush=True)
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+        python("-m", "pip", "install", "--quiet", "--editable", f".{extras}")
+        stamp.write_text(wanted)
+
+
+def lint() -> None:
+    """Run ruff on all code, the chapters' cells included, and mypy on the source."""
+    python("-m", "ruff", "check")
+    python("-m", "ruff", "format", "--check")
+    with tempfile.TemporaryDirectory() as folder:  # ruff skips cells in MyST files
+        for chapter in ROOT.glob("chapters/*.md"):
+            notebook = Path(folder, f"{chapter.stem}.ipynb")
+            python("-m", "jupytext", "--quiet", "--to=ipynb", chapter, "-o", notebook)
+        python("-m", "ruff", "check", "--config", "pyproject.toml", folder)
+    python("-m", "mypy")
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("mebook needs Python 3.11 or newer.")
+    task, *options = sys.argv[1:] or [""]
+    if task not in ("book", "test", "lint"):
+        sys.exit(__doc__)
+    install("" if task == "book" else "[dev]")
+    if task == "book":
+        python("-m", "mebook", "build", *options)
+    elif task == "test":
+        python("-m", "pytest", "-n", "2", "--dist", "loadgroup", *options)
+    else:
+        lint()
+
+
+if __name__ == "__main__":
+    main()
