@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from mebook.chapters import parameter_model
+from mebook.press import source
+
 matplotlib.use("Agg")
 mne.set_log_level("ERROR")
 settings.register_profile(
@@ -40,6 +43,22 @@ def reference():
         return np.load(FIXTURES / Path(name).name)
 
     return load
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep the tests out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MEBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+def settings_of(chapter, **changes):
+    """A chapter's checked parameters, at the smoke profile unless changed."""
+    defaults = {name: line.value for name, line in source.defaults(chapter).items()}
+    if "n_jobs" in defaults:
+        defaults["n_jobs"] = 1
+    return parameter_model(chapter).parse({**defaults, "profile": "smoke", **changes})
 
 
 def relative_error(ours, theirs):

@@ -20,8 +20,8 @@ def sensor_fields(coils: Coils, positions: Array, centres: Array) -> Array:
     """Lead fields of the single sensors, for one centre or one centre a sensor."""
     centres = np.array(np.broadcast_to(centres, (len(coils.points), 3)), dtype=float)
     fields = np.empty((len(centres), len(positions), 3))
-    arrays = (coils.points, coils.normals, coils.weights, centres, positions.T)
-    _sarvas(*map(np.ascontiguousarray, arrays), fields)
+    arrays = (coils.points, coils.normals, coils.weights, centres, positions.T, fields)
+    _sarvas(*map(np.ascontiguousarray, arrays))
     if not np.isfinite(fields.sum()):
         raise InputError("A source lies on a sensor. Are both in metres, in one frame?")
     return fields

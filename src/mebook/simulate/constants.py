@@ -21,8 +21,8 @@ COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG = 0.0015, 1.0
 # White sensor noise per root hertz, as specified for SQUID systems.
 SENSOR_NOISE = {"mag": 5e-15, "grad": 3e-13}
 # Background activity: 5,124 independent cortical dipoles with a 1/f spectrum, each
-# this strong per root hertz at 10 Hz. That gives the median CTF sensor about
-# 25 fT per root hertz, several times its own noise, as in resting recordings.
+# this strong per root hertz at 10 Hz. Up to 40 Hz the median Neuromag sensor then has
+# 120 fT or 28 fT/cm; the baseline of MNE's sample recording has 138 fT and 40 fT/cm.
 BACKGROUND_DIPOLE = 0.1e-9
 BACKGROUND_FLAT_BELOW_HZ = 1.0
 

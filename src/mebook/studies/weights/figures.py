@@ -114,7 +114,7 @@ def _vectors(ax: Axes, strengths: Any, title: str) -> None:
             "shrinkB": 0,
         }
         ax.annotate("", tuple(tip), (0, 0), arrowprops=style)
-        ax.text(*(tip + beside), label, ha="center", va="center", fontsize=11)
+        ax.annotate(label, tuple(tip + beside), ha="center", va="center", fontsize=11)
 
     fields = theory.directions(theory.ANGLES_DEG).T
     for (name, colour), h in zip(_DIPOLES.items(), fields, strict=True):

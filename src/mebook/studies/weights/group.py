@@ -109,7 +109,8 @@ def run_group(cohort: Cohort, settings: Settings) -> Group:
         for number, loaders in enumerate(cohort.subjects)
     ]
     stacks: dict[Key, list[list[Array]]] = {}
-    facts, left_out, example = [], [], []
+    example: list[Session] = []
+    facts, left_out = [], []
     for sessions in run_units("Subjects", units, settings.n_jobs):
         example = example or sessions
         facts += [session.facts for session in sessions]
@@ -126,7 +127,7 @@ def run_group(cohort: Cohort, settings: Settings) -> Group:
                 np.mean([s.maps[key] for s in repeats], axis=0) for repeats in pair
             ]
             stacks.setdefault(key, []).append(means)
-    maps = {key: np.array(stack) for key, stack in stacks.items()}
+    maps: dict[Key, Array] = {key: np.array(stack) for key, stack in stacks.items()}
     grid = template.grid(settings.size.grid_mm / 1e3)
     covered = (maps["raw", "mean"] > 0).all((0, 1))
     tests = {

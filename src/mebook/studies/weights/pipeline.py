@@ -116,7 +116,7 @@ def _beamform(
         scaled = clean.astype(np.float32) @ data.samples
         components = find_artefacts(scaled, good, sfreq, n_components, rng)
         clean = components.remover @ clean
-        rank -= np.count_nonzero(components.labels)
+        rank -= sum(map(bool, components.labels))
         del scaled
 
     # Bad segments go through the filter, and are dropped after it.

@@ -128,7 +128,10 @@ def _w5(group: Group, data: str) -> Claim:
         falls = group.tests["normalised", measure].falls(4)
         deeper, outward = place(falls) - place(group.tests["raw", measure].rises(4))
         checks += [falls.any(), deeper > 0, outward < 0]
-        where = f", {deeper:+.0f} mm in depth and {outward:+.0f} mm from the midline against the raw rise"
+        where = (
+            f"; against the raw rise, {deeper:+.0f} mm in depth and "
+            f"{outward:+.0f} mm from the midline"
+        )
         parts.append(
             f"{measure.capitalize()}: falls in {falls.sum()} of {len(falls)} voxels"
             f"{where * bool(np.isfinite(deeper))}."

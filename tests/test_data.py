@@ -1,0 +1,98 @@
+"""Fetching, against a server on this computer."""
+
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from importlib.resources import files
+
+import pytest
+import yaml
+
+from mebook import data, places
+from mebook.chapters import CHAPTERS
+from mebook.cli import main
+
+BODY = b"samples" * 5000
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.server.asked.append(self.path)
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(BODY)))
+            self.end_headers()
+            self.wfile.write(self.server.body)
+
+        def log_message(self, *args):
+            pass
+
+    httpd = HTTPServer(("127.0.0.1", 0), Handler)
+    httpd.asked, httpd.body = [], BODY
+    httpd.url = f"http://127.0.0.1:{httpd.server_port}"
+    threading.Thread(target=httpd.serve_forever, args=[0.01], daemon=True).start()
+
+    def dataset(name, **options):
+        file = {"path": f"{name}/a b.bin", "url": f"{httpd.url}/{name}"}
+        file |= {"sha256": hashlib.sha256(BODY).hexdigest(), "bytes": len(BODY)}
+        words = {"title": name, "terms": f"Terms of {name}", "credit": "Us"}
+        return {**words, "chapters": ["primer"], "files": [file], **options}
+
+    sets = {
+        "free": dataset("free"),
+        "tied": dataset("tied", restrictive=True, optional=True),
+    }
+    (tmp_path / "data_manifest.yml").write_text(yaml.dump({"datasets": sets}))
+    monkeypatch.setattr(places, "content", lambda: tmp_path)
+    monkeypatch.setenv("MEBOOK_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.delenv("MEBOOK_MIRROR", raising=False)
+    yield httpd
+    httpd.shutdown()
+    httpd.server_close()
+
+
+def test_fetch_verify_and_mend(server, tmp_path, capsys):
+    assert main(["data", "list"]) == main(["data", "verify"]) == 0
+    assert main(["data", "verify", "free"]) == 1
+    assert main(["data", "fetch"]) == main(["data", "fetch"]) == 0
+    assert server.asked == ["/free"] and data.present("free")
+    (tmp_path / "data/free/a b.bin").write_bytes(BODY[:-1])
+    assert main(["data", "verify"]) == 1 and not data.present("free")
+    assert "a b.bin is damaged" in capsys.readouterr().out
+    assert main(["data", "fetch"]) == main(["data", "verify"]) == 0
+
+
+@pytest.mark.parametrize(
+    "body", [BODY[:999], BODY[::-1]], ids=["cut off", "other bytes"]
+)
+def test_a_bad_download_leaves_no_file(server, tmp_path, body, capsys):
+    server.body = body
+    assert main(["data", "fetch"]) == 1
+    assert "free/a b.bin" in capsys.readouterr().err
+    assert not [p for p in (tmp_path / "data").rglob("*") if p.is_file()]
+
+
+def test_restrictive_terms_come_before_any_request(server, capsys):
+    assert main(["data", "fetch", "free", "tied"]) == 2
+    assert "Terms of tied" in capsys.readouterr().out and not server.asked
+    assert main(["data", "fetch", "tied", "--accept-terms"]) == 0
+    assert data.present("tied")
+
+
+def test_a_mirror_replaces_the_addresses(server, monkeypatch):
+    monkeypatch.setenv("MEBOOK_MIRROR", f"{server.url}/mirror/")
+    assert main(["data", "fetch"]) == 0
+    assert server.asked == ["/mirror/free/a%20b.bin"]
+
+
+def test_the_manifest_is_consistent():
+    listing = (files("mne") / "data/eegbci_checksums.txt").read_text()
+    hashes = dict(line.split() for line in listing.splitlines())
+    for name, dataset in data.datasets().items():
+        assert set(dataset.chapters) <= set(CHAPTERS)
+        for file in dataset.files:
+            assert file.url.startswith("https://") and len(file.sha256) == 64
+            if name.startswith("eegbci"):
+                assert hashes[file.path.removeprefix("eegbci/")] == file.sha256
