@@ -40,7 +40,9 @@ def reference():
     def load(name):
         if folder := os.environ.get("MEBOOK_REFERENCE"):
             return np.load(Path(folder) / name)
-        return np.load(FIXTURES / Path(name).name)
+        if not (excerpt := FIXTURES / Path(name).name).exists():
+            pytest.skip(f"needs {name} under MEBOOK_REFERENCE")
+        return np.load(excerpt)
 
     return load
 

@@ -5,7 +5,7 @@ from conftest import as_leadfield, mne_forward, relative_error, worst_source
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mebook import Coils, InputError, Mesh, single_shell, template
+from mebook import Coils, InputError, Mesh, overlapping_spheres, single_shell, template
 from mebook.forward.coils import move_coils
 from mebook.forward.geometry import (
     affine,
@@ -16,7 +16,8 @@ from mebook.forward.geometry import (
     sphere_mesh,
 )
 from mebook.forward.head import boundary_elements, sensor_positions
-from mebook.forward.sphere import one_sphere
+from mebook.forward.overlapping import sphere_centres
+from mebook.forward.sphere import one_sphere, sensor_fields
 
 CENTRE = np.array([0.0, 0.01, 0.04])
 SOURCES = CENTRE + np.random.default_rng(0).uniform(-0.035, 0.035, (12, 3))
@@ -34,6 +35,16 @@ def test_single_shell_matches_fieldtrip(stored):
     assert np.allclose(fit_sphere(skull.vertices)[0], arrays["ft_center"], atol=1e-9)
     ours = single_shell(coils, arrays["src_pos"], skull)
     assert worst_source(ours, arrays["lf_ft"]) < 1e-6
+
+
+def test_overlapping_spheres_match_brainstorm(stored):
+    arrays, coils, skull = stored
+    moved = np.linalg.norm(sphere_centres(coils, skull) - arrays["os_center"], axis=1)
+    assert moved.max() < 1e-3
+    given = sensor_fields(coils, arrays["src_pos"], arrays["os_center"])
+    assert worst_source(given, arrays["lf_bst"]) < 1e-4
+    ours = overlapping_spheres(coils, arrays["src_pos"], skull)
+    assert worst_source(ours, arrays["lf_bst"]) < 1e-2
 
 
 def test_single_shell_of_a_ball_converges_to_the_sphere_model(stored):

@@ -13,15 +13,15 @@ if TYPE_CHECKING:
     from mebook.forward.coils import Coils
     from mebook.forward.geometry import Mesh
     from mebook.forward.shell import single_shell
+    from mebook.forward.overlapping import overlapping_spheres
+    from mebook.toolboxes.scan import scan
+    from mebook.toolboxes.scan import PreparedLeadfield
+    from mebook.toolboxes.bandpass import band_pass
 
-__all__ = ["Coils", "InputError", "Mesh", "single_shell"]
+__all__ = ['Coils', 'InputError', 'Mesh', 'PreparedLeadfield', 'band_pass', 'overlapping_spheres', 'scan', 'single_shell']
 
 # Imported on first use, so that the command line starts without MNE and numba.
-_HOMES = {
-    "Coils": "forward.coils",
-    "Mesh": "forward.geometry",
-    "single_shell": "forward.shell",
-}
+_HOMES = {'Coils': 'forward.coils', 'Mesh': 'forward.geometry', 'PreparedLeadfield': 'toolboxes.scan', 'band_pass': 'toolboxes.bandpass', 'overlapping_spheres': 'forward.overlapping', 'scan': 'toolboxes.scan', 'single_shell': 'forward.shell'}
 
 
 def __getattr__(name: str) -> object:

@@ -33,5 +33,9 @@ def checked(name: str, value: ArrayLike, *shape: int | str) -> Array:
 
 def unit(vectors: Array, axis: int = -1) -> Array:
     """Scale vectors to length one; a zero vector stays zero."""
-    length = np.linalg.norm(vectors, axis=axis, keepdims=True)
-    return vectors / np.where(length > 0, length, 1)
+    return divided(vectors, np.linalg.norm(vectors, axis=axis, keepdims=True))
+
+
+def divided(numerator: Array, denominator: Array) -> Array:
+    """The quotient, or zero where the denominator is zero."""
+    return numerator / np.where(denominator != 0, denominator, np.inf)

@@ -4,16 +4,20 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from mebook.arrays import Array, checked, unit
+from mebook.arrays import Array, checked, divided, unit
 from mebook.errors import InputError, unknown
 from mebook.inverse.linalg import (
+    by_point,
     checked_covariance,
     leading,
-    strongest_directions,
     times,
     whitener,
 )
+from mebook.inverse.small import combine, eigh, matrix_power, quadratic_forms
 
+# One filter a point, turned to pass the most power or the most over the noise; or one
+# for each direction, with unit gain or made orthonormal.
+Aim = Literal["power", "snr", "vector", "orthonormal"]
 Orientation = Literal["max-power", "vector"]
 Normalisation = Literal["none", "unit-noise-gain", "unit-noise-gain-invariant", "nai"]
 
@@ -66,48 +70,50 @@ def lcmv(
     leadfield = checked("leadfield", leadfield, "channels", "points", *[3][fixed:])
     n_channels = len(leadfield)
     covariance = checked_covariance("data_cov", data_cov, n_channels)
-    fields = np.ascontiguousarray(np.moveaxis(np.atleast_3d(leadfield), 0, -1))
+    white = np.eye(n_channels)
     if noise_cov is not None:
         white = whitener(checked_covariance("noise_cov", noise_cov, n_channels), rank)
-        fields, covariance = times(fields, white.T), white @ covariance @ white.T
+        covariance = white @ covariance @ white.T
     values, vectors = leading(covariance, rank)
     loading = reg * np.trace(covariance) / n_channels
+    basis, gains = white.T @ vectors, 1 / (values + loading)
 
-    # From here on, fields and weights are coordinates along the eigenvectors.
-    directions = np.eye(fields.shape[1])
-    if reduce_rank and not fixed:
-        directions = strongest_directions(fields, 2)
-        fields = directions @ fields
-    fields = times(fields, vectors)
-    filtered = fields / (values + loading)
-    if scalar := fixed or orientation == "max-power":
-        best = _best_orientation(fields, filtered, normalisation != "none")
-        fields, filtered, directions = best @ fields, best @ filtered, np.eye(1)
-
-    if normalisation == "unit-noise-gain-invariant":
-        weights = directions.mT @ matrix_power(filtered @ filtered.mT, -0.5) @ filtered
+    fields = times(by_point(leadfield), basis)
+    forms = quadratic_forms(fields, gains)
+    if fixed or orientation == "max-power":
+        aim: Aim = "power" if normalisation == "none" else "snr"
     else:
-        weights = directions.mT @ matrix_power(filtered @ fields.mT, -1) @ filtered
-    if normalisation in ("unit-noise-gain", "nai"):
-        weights = unit(weights)
+        aim = "orthonormal" if normalisation == "unit-noise-gain-invariant" else "vector"
+    mixing = design(forms, aim, reduce_rank and not fixed, normalisation != "none")
     if normalisation == "nai":
-        weights /= np.sqrt(max(values[-1], loading))
-    weights = times(weights, vectors.T if noise_cov is None else vectors.T @ white)
-    return weights[:, 0] if scalar else weights
+        mixing /= np.sqrt(max(values[-1], loading))
+    weights = times(combine(mixing, fields, gains), basis.T)
+    return weights[:, 0] if aim in ("power", "snr") else weights
 
 
-def matrix_power(matrices: Array, exponent: float) -> Array:
-    """A negative power of each symmetric matrix of a stack; null directions stay 0."""
-    values, vectors = np.linalg.eigh(matrices)
-    kept = values > 1e-13 * values[:, -1:]
-    powers = np.where(kept, np.where(kept, values, 1) ** exponent, 0)
-    return (vectors * powers[:, None]) @ vectors.mT
+def design(forms: Array, aim: Aim, in_plane: bool, normalised: bool) -> Array:
+    """The core of every beamformer here: how to mix the rows of L' C^-1 at each point.
 
-
-def _best_orientation(fields: Array, filtered: Array, normalised: bool) -> Array:
-    """The unit direction (points, 1, n) in which the filter passes the most power."""
-    gain = filtered @ fields.mT
-    if not normalised:  # the power is 1 / (l' C^-1 l)
-        return np.linalg.eigh(matrix_power(gain, -1))[1][:, None, :, -1]
-    root = matrix_power(filtered @ filtered.mT, -0.5)  # ... (l' C^-1 l) / (l' C^-2 l)
-    return unit(np.linalg.eigh(root @ gain @ root)[1][:, None, :, -1] @ root)
+    `forms` holds L'L, L' C^-1 L and L' C^-2 L, each (points, n, n). With `in_plane`,
+    only each point's two best-seen directions are used. Returns (points, 1 or n, n).
+    The filters have unit gain, or unit length if `normalised`.
+    """
+    plane = np.eye(forms.shape[-1])[None]
+    gain, noise = forms[1:]
+    if in_plane:
+        plane = eigh(forms[0])[1][:, :2]
+        gain, noise = plane @ gain @ plane.mT, plane @ noise @ plane.mT
+    if aim == "vector":
+        mixing = plane.mT @ matrix_power(gain, -1)
+    elif aim == "orthonormal":
+        mixing = plane.mT @ matrix_power(noise, -0.5)
+    else:
+        if aim == "power":  # 1 / (l' C^-1 l)
+            best = eigh(matrix_power(gain, -1))[1][:, :1]
+        else:  # (l' C^-1 l) / (l' C^-2 l)
+            root = matrix_power(noise, -0.5)
+            best = unit(eigh(root @ gain @ root)[1][:, :1] @ root)
+        mixing = divided(best, best @ gain @ best.mT)
+    if normalised and aim != "orthonormal":
+        mixing = divided(mixing, np.sqrt(((mixing @ noise) * mixing).sum(2, keepdims=True)))
+    return mixing @ plane

@@ -4,6 +4,7 @@ import numpy as np
 
 from mebook.arrays import Array, checked
 from mebook.errors import InputError
+from mebook.inverse.small import eigh
 
 # Recordings are stored in single precision, so a dimension that a projection or SSS
 # removed keeps rounding noise of relative variance near 1e-14. Real dimensions of
@@ -30,17 +31,23 @@ def numerical_rank(covariance: Array) -> int:
     return int((values > _RANK_TOLERANCE * values[-1]).sum())
 
 
+def descending(covariance: Array) -> tuple[Array, Array]:
+    """All eigenvalues, falling and never negative, and their eigenvectors."""
+    values, vectors = np.linalg.eigh(covariance)
+    return np.maximum(values[::-1], 0), np.ascontiguousarray(vectors[:, ::-1])
+
+
 def leading(covariance: Array, rank: int | None = None) -> tuple[Array, Array]:
     """The `rank` largest eigenvalues, in falling order, and their eigenvectors."""
     if rank is None:
         rank = numerical_rank(covariance)
-    values, vectors = np.linalg.eigh(covariance)
-    usable = int((values > len(values) * np.finfo(float).eps * values[-1]).sum())
+    values, vectors = descending(covariance)
+    usable = int((values > len(values) * np.finfo(float).eps * values[0]).sum())
     if not 1 <= rank <= usable:
         raise InputError(
             f"rank is {rank}, but the covariance has {usable} usable dimensions."
         )
-    return values[::-1][:rank], np.ascontiguousarray(vectors[:, ::-1][:, :rank])
+    return values[:rank], np.ascontiguousarray(vectors[:, :rank])
 
 
 def whitener(covariance: Array, rank: int | None = None) -> Array:
@@ -49,10 +56,14 @@ def whitener(covariance: Array, rank: int | None = None) -> Array:
     return (vectors / np.sqrt(values)).T
 
 
+def by_point(leadfield: Array) -> Array:
+    """A lead field (channels, points[, 3]) rearranged as (points, 1 or 3, channels)."""
+    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(leadfield), 0, -1))
+
+
 def strongest_directions(fields: Array, keep: int) -> Array:
     """For fields (points, 3, channels), the best seen (points, keep, 3) directions."""
-    vectors = np.linalg.eigh(fields @ fields.mT)[1]
-    return vectors[:, :, ::-1][:, :, :keep].mT
+    return eigh(fields @ fields.mT)[1][:, :keep]
 
 
 def times(fields: Array, matrix: Array) -> Array:

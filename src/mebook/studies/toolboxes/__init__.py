@@ -1,0 +1,1 @@
+"""LCMV in four toolboxes (Jaiswal et al. 2020)."""

@@ -1,0 +1,1 @@
+"""Re-implementations of four toolboxes' LCMV pipelines, on one numerical core."""
