@@ -4,7 +4,7 @@
 datasets:
   eegbci:
     title: Resting EEG of 4 people, one minute with eyes open and one with eyes closed
-    chapters: [weights-normalisation]
+    chapters: [weights-normalisation, mesh-benchmark]
     terms: &physionet-terms Open Data Commons Attribution License 1.0.
     credit: &physionet-credit >-
       EEG Motor Movement/Imagery Dataset 1.0.0 on PhysioNet; Schalk et al. 2004,
@@ -117,3 +117,207 @@ datasets:
         url: https://physionet.org/files/eegmmidb/1.0.0/S012/S012R02.edf
         sha256: b4f7e8b1b083835899b7b6cbb58c582fd8290311135b3e0148c5b6ffee4f6b1a
         bytes: 1275936
+
+  neuromag-sample:
+    title: Auditory and visual averages of 3 to 6 trials on a Neuromag system, with anatomy
+    chapters: [lcmv-toolboxes]
+    restrictive: true
+    terms: >-
+      Given only for getting to know the MNE software, and not for judging the MEG or
+      MRI system. No licence is stated.
+    credit: MNE's sample data; Martinos Center (MGH, HMS, MIT) and the MNE developers.
+    files:
+      - path: mne_sample/sample_audvis-cov.fif
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/MEG/sample/sample_audvis-cov.fif
+        sha256: 1fecef8c0b981b3946133301b3320132b8adbb3084706a1edfa22132ac0fdd14
+        bytes: 547354
+      - path: mne_sample/sample_audvis_trunc-trans.fif
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/MEG/sample/sample_audvis_trunc-trans.fif
+        sha256: cc3cace84721aaa30b4d277a387b00a19e84890fa897bd548a153bc588e9ad47
+        bytes: 420
+      - path: mne_sample/subjects/sample/bem/sample-1280-1280-1280-bem.fif
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/subjects/sample/bem/sample-1280-1280-1280-bem.fif
+        sha256: 3adf23f8c62b5584ba049e88220038e8d9fbed669784ca31039298a6d5f0e1b1
+        bytes: 93128
+      - path: mne_sample/subjects/sample/mri/T1.mgz
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/subjects/sample/mri/T1.mgz
+        sha256: 2f7facef5d0aeb5d1e7bd15cbf04412b72b12f2c553c8f725f502f3e35a796cd
+        bytes: 196193
+      - path: mne_sample/subjects/sample/mri/transforms/talairach.xfm
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/subjects/sample/mri/transforms/talairach.xfm
+        sha256: cb91021e61481f6160f6951f04af5aadc47142bd8d2806809d82a4a02f23b3e1
+        bytes: 193
+      - path: mne_sample/test-ave.fif.gz
+        url: https://raw.githubusercontent.com/mne-tools/mne-python/8aa8dec45a522363be02cba78d0856442b208067/mne/io/tests/data/test-ave.fif.gz
+        sha256: b2401bd644324f887f718ef1a4feb08367b3211a43c347651b9d2d6fd91e7701
+        bytes: 2338877
+
+  ctf-somatosensory:
+    title: A somatosensory average on a 151-channel CTF system
+    chapters: [lcmv-toolboxes]
+    restrictive: true
+    terms: &unstated From MNE-Python's test data, which state no licence.
+    credit: F. Tadel (Brainstorm) and the MNE developers.
+    files:
+      - path: ctf_somato/somMDYO-18av.ds/BadChannels
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/BadChannels
+        sha256: fd8ff3c1a15c35d8b81d71e840b4340886a6a5bbb0089ecfb0c96e04826f4122
+        bytes: 42
+      - path: ctf_somato/somMDYO-18av.ds/ClassFile.cls
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/ClassFile.cls
+        sha256: 80ff8661610badafa150148362aeb5e8270d4ec7d34bdd78b07cbd78fdaa89cf
+        bytes: 645
+      - path: ctf_somato/somMDYO-18av.ds/params.avg
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/params.avg
+        sha256: 29cb2c633bb5c26fe9fe9d63d3e64475b895754bb3f733eb1d040d73b95c77aa
+        bytes: 266
+      - path: ctf_somato/somMDYO-18av.ds/processing.cfg
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/processing.cfg
+        sha256: 14f37221c270a02013f3aa8d796196157f57623332900a29fd5075a8c3a12087
+        bytes: 856
+      - path: ctf_somato/somMDYO-18av.ds/somMDYO-18av.hc
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/somMDYO-18av.hc
+        sha256: 4ffbc183afa92c7b457e0fd8cd469efd88d179e661d01fb2e03a6a1c640420bc
+        bytes: 862
+      - path: ctf_somato/somMDYO-18av.ds/somMDYO-18av.meg4
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/somMDYO-18av.meg4
+        sha256: e0ff49b86de1d42cea319c01ac2cc5e65a7e9f5167fc6cf6c107467fe0f4115c
+        bytes: 453232
+      - path: ctf_somato/somMDYO-18av.ds/somMDYO-18av.newds
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/somMDYO-18av.newds
+        sha256: 07c3da7549eb741e9ae0dec5fdd7d9d836bb40c444ee00f3b465710c1a5fb399
+        bytes: 419
+      - path: ctf_somato/somMDYO-18av.ds/somMDYO-18av.res4
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/CTF/somMDYO-18av.ds/somMDYO-18av.res4
+        sha256: a123846e2ac5dd3ba5ca801128d29e629f8767d56e756b1713c327e28c3f45d5
+        bytes: 1809755
+
+  neuromag-empty-room:
+    title: One second of an empty room, before and after the vendor's tSSS
+    chapters: [lcmv-toolboxes]
+    restrictive: true
+    terms: *unstated
+    credit: The MNE developers.
+    files:
+      - path: neuromag_empty_room/test_move_anon_erm_raw.fif
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/SSS/test_move_anon_erm_raw.fif
+        sha256: ca2d5b5e02792b7f5c0e670833aea6116f888f9df82eef1283298cebcd5de48c
+        bytes: 2006811
+      - path: neuromag_empty_room/test_move_anon_erm_st1FineCalCrossTalkRegIn_raw_sss.fif
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/SSS/test_move_anon_erm_st1FineCalCrossTalkRegIn_raw_sss.fif
+        sha256: 1408640e5b13ff328f3f19ce83c9bed85adb68b313ba349478bd9b97ca75bec5
+        bytes: 2041453
+
+  head-position:
+    title: 16 seconds of measured head positions
+    chapters: [lcmv-toolboxes]
+    restrictive: true
+    terms: *unstated
+    credit: The MNE developers.
+    files:
+      - path: head_position/test_move_anon_raw.pos
+        url: https://raw.githubusercontent.com/mne-tools/mne-testing-data/e31ecb0ab137b3d89c938d0985d42f1d2ffb2bad/SSS/test_move_anon_raw.pos
+        sha256: fa46ee256d8ab1d1ec5c5bd7df967aef396050ac2c94387578c76ba4470b3dd6
+        bytes: 4092
+
+  individual-anatomy:
+    title: One person's FreeSurfer surfaces
+    chapters: [mesh-benchmark]
+    terms: BSD-3-Clause.
+    credit: MNE's sample_ecog subject; the MNE developers.
+    files:
+      - path: anatomy/sample_ecog/LICENSE.txt
+        url: https://raw.githubusercontent.com/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/LICENSE
+        sha256: 1b5da49b664c0a1b9fc8c7d9d797a1162092f2c9b5cabba222981afa9f6964cf
+        bytes: 1510
+      - path: anatomy/sample_ecog/surf/lh.pial
+        url: https://raw.githubusercontent.com/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/ecog/sample_ecog/surf/lh.pial
+        sha256: fb81c971c76d1a95379b14a3f0f3574e008d25c70374275f4311ad8f414bddce
+        bytes: 4069225
+      - path: anatomy/sample_ecog/surf/lh.sphere
+        url: https://raw.githubusercontent.com/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/ecog/sample_ecog/surf/lh.sphere
+        sha256: 2dd85f10610088763bf1e88ea82efa43aa8c250bf4aaa93edc53c66a539ab6eb
+        bytes: 4070505
+      - path: anatomy/sample_ecog/surf/rh.pial
+        url: https://raw.githubusercontent.com/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/ecog/sample_ecog/surf/rh.pial
+        sha256: 56cea047fc60b5e42480b9439ea63091b45e2ee04b3a28f04a975f362ecf8790
+        bytes: 3939013
+      - path: anatomy/sample_ecog/surf/rh.sphere
+        url: https://raw.githubusercontent.com/mne-tools/mne-misc-data/d8ceb830cf0b05191dbde118e05f39a410567a8b/ecog/sample_ecog/surf/rh.sphere
+        sha256: 2c7ca1dac03273184f9d76d276f4fa225347fa0f69ef11b6d7deaf99f69eef1e
+        bytes: 3940293
+
+  n400:
+    title: Sentence N400 averages of 15 people, 64-channel EEG
+    chapters: [group-inversion]
+    optional: true
+    restrictive: true
+    terms: >-
+      Non-commercial use only. The repository's licence is CC BY-NC 4.0, and its
+      book says CC BY-NC-SA 4.0.
+    credit: A. J. Newman, Neural Data Science in Python.
+    files:
+      - path: n400_group/LICENSE.txt
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/LICENSE
+        sha256: f468325427ba0b6698593ba69afa4a7fdd1a688afabd31bf3d955ba9b4d452d7
+        bytes: 14395
+      - path: n400_group/sentence_n400_p01-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p01-ave.fif
+        sha256: 315d34f3bbf76bc6f0a1434139bd0bb9b28cc4d227bb5e1915d0dbd337d31bf0
+        bytes: 640956
+      - path: n400_group/sentence_n400_p02-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p02-ave.fif
+        sha256: 73e9e68c2af9c76f5d23ff1275344258c62d0881167145c045d4e7a7e60ca233
+        bytes: 640956
+      - path: n400_group/sentence_n400_p03-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p03-ave.fif
+        sha256: ccba6e0377ea07868ad6b0bac7ef358310d0bb3fbdf235b3f28fc36fa26f920d
+        bytes: 640956
+      - path: n400_group/sentence_n400_p04-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p04-ave.fif
+        sha256: ceaf4d165cc09aa68133bbd8a77fa9a63080675d6a72601fc17d4e38103be48d
+        bytes: 640956
+      - path: n400_group/sentence_n400_p05-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p05-ave.fif
+        sha256: 5a7bd9868de3e6584303735c8e53cee9f9e4b01fd327b040af8dee252f37ac21
+        bytes: 640956
+      - path: n400_group/sentence_n400_p06-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p06-ave.fif
+        sha256: 3cc311d8176e89402b896923285bc367faeae6d6d06c682a3d06cf307e4edcc8
+        bytes: 640956
+      - path: n400_group/sentence_n400_p07-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p07-ave.fif
+        sha256: 1bce9ef2ba72e0f3f78db7749c7381189cd6b7b6ee96763d59badc03a3f87f9f
+        bytes: 640956
+      - path: n400_group/sentence_n400_p08-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p08-ave.fif
+        sha256: 4729d914061c47e1286dc93d20a10597aedea6f06b3a55342195919f1582aa41
+        bytes: 640956
+      - path: n400_group/sentence_n400_p09-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p09-ave.fif
+        sha256: 3282f4a2523dad12dc3649e48ff7d8ce666e9079c896abb3c7a03afa676cb965
+        bytes: 640956
+      - path: n400_group/sentence_n400_p10-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p10-ave.fif
+        sha256: 13c54cc9007eb21c5fd80a8e8261851140541cf26b0ab10723c6eb5ab000a283
+        bytes: 640956
+      - path: n400_group/sentence_n400_p11-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p11-ave.fif
+        sha256: 2ca315512644df1f9209abb87876c5ffe691d03e1bebc45d494aaa678311e907
+        bytes: 640956
+      - path: n400_group/sentence_n400_p12-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p12-ave.fif
+        sha256: 54fb3094239139eb83404f002311bf7b6cfdc1defc2401a9c46b2eaa8f7e1be1
+        bytes: 640956
+      - path: n400_group/sentence_n400_p13-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p13-ave.fif
+        sha256: 6ea7dc95bbc5de0392e72bb7148b1d72495d63729eae42acf3bb9b06135b1f02
+        bytes: 640956
+      - path: n400_group/sentence_n400_p14-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p14-ave.fif
+        sha256: e360c784ee7bff05fc8481e6bc4d1e721f4ff5e483b33711f22bc3f90daa904f
+        bytes: 640956
+      - path: n400_group/sentence_n400_p15-ave.fif
+        url: https://raw.githubusercontent.com/neural-data-science/NESC_3505_textbook/fd994afa297608aa817384ae8f8b4645f9a55902/7-eeg/data/group_data/sentence_n400_p15-ave.fif
+        sha256: 50e6e7722241fdaf11a8063ef4c47791196bd9096eb68d5529b77cc8640ec849
+        bytes: 640956

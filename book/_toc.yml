@@ -6,6 +6,7 @@ parts:
     chapters:
       - file: chapters/primer
       - file: chapters/weights-normalisation
+      - file: chapters/lcmv-toolboxes
   - caption: Guide
     chapters:
       - file: guide/commands

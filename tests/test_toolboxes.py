@@ -12,18 +12,27 @@ from hypothesis import strategies as st
 from mebook import InputError, PreparedLeadfield, band_pass, scan
 from mebook.inverse.linalg import by_point, strongest_directions
 from mebook.inverse.small import eigh
+from mebook.toolboxes.beamformer import Beamformer
 from mebook.toolboxes.covariance import Summary, Windows, summarise, typical_trials
 from mebook.toolboxes.pipelines import PIPELINES, UNITS
-from mebook.toolboxes.scan import Beamformer
 
-MAPS = {"mne": "mne113_map", "fieldtrip": "ft_map", "spm": "spm_map", "brainstorm": "bst_map"}
+MAPS = {
+    "mne": "mne113_map",
+    "fieldtrip": "ft_map",
+    "spm": "spm_map",
+    "brainstorm": "bst_map",
+}
 seeds = st.integers(0, 2**32 - 1)
 
 
 @pytest.fixture(scope="module")
 def grid(reference):
     stored = reference("lcmv/scan.npz")
-    return stored["leadfield"], np.where(stored["is_mag"], "mag", "grad"), stored["w_idx"]
+    return (
+        stored["leadfield"],
+        np.where(stored["is_mag"], "mag", "grad"),
+        stored["w_idx"],
+    )
 
 
 @pytest.fixture(scope="module", params=["mid", "high", "sss"])
@@ -46,18 +55,32 @@ def test_maps_match_the_toolboxes(grid, case, toolbox, state_rank):
     assert relative_error(ours, stored[MAPS[toolbox]]) < 1e-7
 
 
+@pytest.mark.parametrize("toolbox", MAPS)
+def test_single_precision_keeps_its_promise(grid, case, toolbox):
+    ours = scan(
+        toolbox, PreparedLeadfield(grid[0], "single"), ch_types=grid[1], **case[1]
+    )
+    assert relative_error(ours, case[0][MAPS[toolbox]]) < 1e-4
+
+
 def test_weights_match_the_toolboxes(grid, case):
     (leadfield, types, kept), (stored, inputs) = grid, case
     fields = leadfield[:, kept].astype(float)
 
     def weights(name):
-        beamformer = Beamformer.of(PIPELINES[name], Summary(**inputs), types, None, 0.05)
+        beamformer = Beamformer.of(
+            PIPELINES[name], Summary(**inputs), types, None, 0.05
+        )
         return beamformer.weights(PreparedLeadfield(fields))
 
     def error(ours, theirs):
-        return relative_error(ours * np.sign((ours * theirs).sum(1, keepdims=True)), theirs)
+        return relative_error(
+            ours * np.sign((ours * theirs).sum(1, keepdims=True)), theirs
+        )
 
-    size = np.linalg.norm(np.linalg.svdvals(by_point(fields))[:, :2], axis=1, keepdims=True)
+    size = np.linalg.norm(
+        np.linalg.svdvals(by_point(fields))[:, :2], axis=1, keepdims=True
+    )
     assert error(weights("fieldtrip")[:, 0] * size, stored["ft_w"]) < 1e-7
     units = np.array([UNITS["femto"][kind] for kind in types])
     assert error(weights("spm")[:, 0] * 1e9 / units, stored["spm_w"]) < 1e-7
@@ -76,7 +99,9 @@ def test_snr_is_on_the_authors_scale(grid, case):
     stored, inputs = case
     is_mag = grid[1] == "mag"
     peak = np.abs(inputs["evoked"][is_mag]).max(0).argmax()
-    ours = Summary(**inputs, n_trials=stored["nave"]).snr_db(is_mag, int(stored["rank"]))
+    ours = Summary(**inputs, n_trials=stored["nave"]).snr_db(
+        is_mag, int(stored["rank"])
+    )
     assert ours == pytest.approx(10 * np.log10(stored["mne018_snr"][peak]), abs=1e-3)
 
 
@@ -97,11 +122,17 @@ def test_the_whole_recipe_of_spm(reference, grid):
     windows = Windows(np.arange(-200, 201) / 1000, (0.01, 0.1), (-0.1, -0.01), (2, 40))
     summary = summarise(stored["epochs"].astype(float), windows, "tapered")
     units = np.array([UNITS["femto"][kind] for kind in grid[1][rows]])
-    assert relative_error(summary.common_cov * np.outer(units, units), stored["spm_cov"]) < 1e-7
+    assert (
+        relative_error(summary.common_cov * np.outer(units, units), stored["spm_cov"])
+        < 1e-7
+    )
     plane = strongest_directions(by_point(grid[0].astype(float)), 2)
     reduced = np.einsum("mpi,pki,pkj->mpj", grid[0][rows], plane, plane)
     beamformer = Beamformer.of(PIPELINES["spm"], summary, grid[1][rows], None, 0.05)
-    assert relative_error(beamformer.map(PreparedLeadfield(reduced)), stored["spm_map"]) < 1e-7
+    assert (
+        relative_error(beamformer.map(PreparedLeadfield(reduced)), stored["spm_map"])
+        < 1e-7
+    )
 
 
 def test_covariances_match_mne_and_numpy():
@@ -113,11 +144,15 @@ def test_covariances_match_mne_and_numpy():
     assert np.allclose(ours.data_cov, mne.compute_covariance(epochs, tmin=0.02).data)
     assert np.allclose(ours.evoked, epochs.average().get_data(tmin=0.02))
     each = [np.cov(trial[:, :19]) for trial in trials]
-    assert np.allclose(summarise(trials, windows, "demeaned").noise_cov, np.mean(each, 0))
+    assert np.allclose(
+        summarise(trials, windows, "demeaned").noise_cov, np.mean(each, 0)
+    )
 
 
 def test_rejection_drops_both_tails():
-    kept = typical_trials(np.c_[np.arange(110.0), np.zeros(110)])
+    kept = typical_trials(
+        np.c_[np.arange(110.0), np.zeros(110)], PIPELINES["mne"], ["mag"] * 2
+    )
     assert np.flatnonzero(~kept).tolist() == [0, 1, 2, 107, 108, 109]
 
 
@@ -125,7 +160,10 @@ def small_case(seed):
     rng = np.random.default_rng(seed)
     data, noise = (np.cov(rng.standard_normal((9, 40))) for _ in range(2))
     inputs = {"data_cov": data, "noise_cov": noise, "common_cov": (data + noise) / 2}
-    inputs |= {"evoked": rng.standard_normal((9, 5)), "ch_types": ["mag", "grad", "grad"] * 3}
+    inputs |= {
+        "evoked": rng.standard_normal((9, 5)),
+        "ch_types": ["mag", "grad", "grad"] * 3,
+    }
     return rng, rng.standard_normal((9, 4, 3)), inputs
 
 

@@ -8,7 +8,7 @@ import pytest
 from conftest import relative_error, settings_of
 from scipy import signal
 
-from mebook import Coils, template
+from mebook import template
 from mebook.cli import main
 from mebook.recordings import continuous
 from mebook.recordings.ica import find_artefacts
@@ -57,7 +57,7 @@ def test_drawn_covariances_have_wishart_moments():
 def test_cleaning_finds_what_was_put_in(scene):
     (person, fields), rng, n = scene, np.random.default_rng(0), 48_000
     samples = noise.background(rng, person.info, fields, n).astype(float)
-    added = draw_artefacts(rng, Coils.from_info(person.info), n, 400, "open")
+    added = draw_artefacts(rng, person.info, n, "open")
     samples += sum(np.outer(*artefact) for artefact in added.values())
     samples[7] += 3e-12 * rng.standard_normal(n)
     samples[:, -300:] = 0
@@ -100,12 +100,12 @@ def test_a_known_source_keeps_its_amplitude_through_ica(scene):
     field = empty.leadfield(raw.ch_names, person.head.locate(grid.mni[[voxel]]))[:, 0]
     direction = np.linalg.svd(field)[2][0]
     course = 40e-9 * resting.oscillations(rng, (1, n), 400, 10.5)[0]
-    blink = draw_artefacts(rng, Coils.from_info(person.info), n, 400, "open")["blink"]
+    blink = draw_artefacts(rng, person.info, n, "open")["blink"]
     samples = noise.background(rng, person.info, fields, n) + np.outer(*blink)
     samples += np.outer(field @ direction, course)
     recording = replace(empty, data=mne.io.RawArray(samples, person.info))
     (session,) = analyse_subject([lambda: recording], settings, 0)
-    assert session.facts["blink"] == 1
+    assert session.reading.facts["blink"] == 1
     band = signal.sosfiltfilt(
         signal.butter(4, (8, 13), "band", fs=400, output="sos"), course
     )

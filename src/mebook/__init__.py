@@ -12,16 +12,36 @@ from mebook.errors import InputError
 if TYPE_CHECKING:
     from mebook.forward.coils import Coils
     from mebook.forward.geometry import Mesh
-    from mebook.forward.shell import single_shell
     from mebook.forward.overlapping import overlapping_spheres
-    from mebook.toolboxes.scan import scan
-    from mebook.toolboxes.scan import PreparedLeadfield
+    from mebook.forward.shell import single_shell
     from mebook.toolboxes.bandpass import band_pass
+    from mebook.toolboxes.beamformer import PreparedLeadfield
+    from mebook.toolboxes.responses import scan_response
+    from mebook.toolboxes.scan import scan
 
-__all__ = ['Coils', 'InputError', 'Mesh', 'PreparedLeadfield', 'band_pass', 'overlapping_spheres', 'scan', 'single_shell']
+__all__ = [
+    "Coils",
+    "InputError",
+    "Mesh",
+    "PreparedLeadfield",
+    "band_pass",
+    "overlapping_spheres",
+    "scan",
+    "scan_response",
+    "single_shell",
+]
 
 # Imported on first use, so that the command line starts without MNE and numba.
-_HOMES = {'Coils': 'forward.coils', 'Mesh': 'forward.geometry', 'PreparedLeadfield': 'toolboxes.scan', 'band_pass': 'toolboxes.bandpass', 'overlapping_spheres': 'forward.overlapping', 'scan': 'toolboxes.scan', 'single_shell': 'forward.shell'}
+_HOMES = {
+    "Coils": "forward.coils",
+    "Mesh": "forward.geometry",
+    "PreparedLeadfield": "toolboxes.beamformer",
+    "band_pass": "toolboxes.bandpass",
+    "overlapping_spheres": "forward.overlapping",
+    "scan": "toolboxes.scan",
+    "scan_response": "toolboxes.responses",
+    "single_shell": "forward.shell",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -5,7 +5,11 @@ from importlib import import_module
 from mebook.errors import InputError, unknown
 from mebook.parameters import Parameters
 
-CHAPTERS = {"primer": "primer", "weights-normalisation": "weights"}
+CHAPTERS = {
+    "primer": "primer",
+    "weights-normalisation": "weights",
+    "lcmv-toolboxes": "toolboxes",
+}
 
 
 def parameter_model(chapter: str) -> type[Parameters]:

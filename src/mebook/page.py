@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import mne
+import nibabel
+import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
@@ -16,9 +18,14 @@ from matplotlib.figure import Figure
 
 from mebook import glue, results
 from mebook.chapters import parameter_model
-from mebook.claims import Claim
+from mebook.claims import Claim, claims_table
 from mebook.data import sha256
 from mebook.figures import output, style
+from mebook.figures.anatomy import sensors_and_head
+from mebook.recordings import report
+from mebook.recordings.report import Reading
+from mebook.template import Grid
+from mebook.work import close_pool
 
 
 class Page:
@@ -74,16 +81,21 @@ class Page:
         name: str,
         draw: Callable[[Any], Figure],
         values: Iterable[Any],
-        label: str,
+        label: str | Sequence[str],
         start: int = 0,
     ) -> None:
         """Show ``draw(value)`` under a slider that needs no kernel.
 
-        `label` is a format string for the value.
+        `label` is a format string for the value, or one text for each.
         """
-        frames = {label.format(v): output.png(draw(v), small=True) for v in values}
+        values = list(values)
+        labels = [label.format(v) for v in values] if isinstance(label, str) else label
+        frames = [
+            (text, output.png(draw(v), small=True))
+            for text, v in zip(labels, values, strict=True)
+        ]
         if path := self.path("figures", f"{name}.png"):
-            path.write_bytes(list(frames.values())[start])
+            path.write_bytes(frames[start][1])
         display(output.slider(frames, start), raw=True)
 
     def table(self, name: str, rows: Any, show: bool = True) -> None:
@@ -94,10 +106,34 @@ class Page:
         if show:
             display(output.table(table), raw=True)
 
+    def readings(self, readings: list[Reading], prefix: str = "") -> None:
+        """Show what was read from each recording, and the channels that were left out."""
+        self.table(f"{prefix}recordings", report.facts_table(readings))
+        if len(left_out := report.left_out_table(readings)):
+            display({"text/markdown": "These channels were left out:"}, raw=True)
+            self.table(f"{prefix}left_out", left_out)
+
+    def sensors(self, reading: Reading, prefix: str = "") -> None:
+        """Show a recording's sensors around its head model."""
+        self.figure(
+            f"{prefix}sensors", sensors_and_head(reading.scalp, reading.sensors)
+        )
+
+    def volumes(
+        self, grid: Grid, maps: Mapping[str, Any], folder: str = "maps"
+    ) -> None:
+        """Keep maps on an MNI grid as NIfTI images."""
+        for name, values in maps.items():
+            if path := self.path(folder, f"{name}.nii.gz"):
+                image = nibabel.Nifti1Image(*grid.volume(np.nan_to_num(values)))
+                image.set_sform(image.affine, "mni")
+                image.to_filename(path)
+
     def claims(self, claims: Sequence[Claim]) -> None:
         """Show the paper's claims beside our findings."""
         self._claims = list(claims)
-        self.table("claims", map(asdict, claims))
+        self.table("claims", map(asdict, claims), show=False)
+        display(output.table(claims_table(claims)), raw=True)
 
     def read(self, paths: Iterable[Path]) -> None:
         """Note the hashes of input files."""
@@ -112,7 +148,8 @@ class Page:
         return path
 
     def finish(self) -> None:
-        """Write results.json."""
+        """Write results.json, and end the worker processes."""
+        close_pool()
         if not (path := self.path("results.json")):
             return
         record = {

@@ -5,9 +5,9 @@ units and the papers' values stand in the study's subclass of `Parameters`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -64,6 +64,10 @@ Listed = BeforeValidator(_split)
 OrNone = BeforeValidator(_none)
 Interval = Annotated[tuple[float, float], Listed, AfterValidator(_rising)]
 OptionalPath = Annotated[Path | None, OrNone, AfterValidator(_absolute)]
+Count = Annotated[Annotated[int, Field(ge=1)] | None, OrNone]
+Spacing = Annotated[Annotated[float, Field(ge=3, le=25)] | None, OrNone]
+Sensors = Literal["auto", "all", "meg", "mag", "grad", "eeg"]
+Size = TypeVar("Size", bound=Any)
 Profile = Literal["smoke", "book", "paper"]
 
 
@@ -120,4 +124,37 @@ class StudyParameters(Parameters):
     """What every chapter that reproduces a paper takes."""
 
     study: Annotated[OptionalPath, About("path")]
-    n_jobs: Annotated[Annotated[int, Field(ge=1)] | None, OrNone, About("integer")]
+    n_jobs: Annotated[Count, About("integer")]
+    scheduler: Annotated[str | None, OrNone, About("address")]
+    sensors: Annotated[Sensors, About("auto, all, meg, mag, grad or eeg")]
+
+    def check_inputs(self) -> None:
+        if self.scheduler:
+            from mebook.work import connect
+
+            connect(self.scheduler).close()
+
+
+def sized(size: Size, settings: Parameters) -> Size:
+    """A profile's `size`, with what parameters of the same names override."""
+    given = {field.name: getattr(settings, field.name, None) for field in fields(size)}
+    return replace(size, **{k: v for k, v in given.items() if v is not None})
+
+
+def reductions(
+    ours: Any, paper: Any, labels: Mapping[str, str]
+) -> list[dict[str, Any]]:
+    """A run's size beside the published one, as rows of a table."""
+
+    def shown(size: Any, name: str) -> str:
+        value = getattr(size, name)
+        return str(len(value)) if isinstance(value, tuple) else f"{value:g}"
+
+    return [
+        {
+            "setting": label,
+            "this run": shown(ours, name),
+            "paper profile": shown(paper, name),
+        }
+        for name, label in labels.items()
+    ]

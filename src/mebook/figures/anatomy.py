@@ -14,7 +14,7 @@ from matplotlib.pyplot import get_cmap
 from scipy.spatial import KDTree
 
 from mebook.arrays import Array, unit
-from mebook.figures.style import BLUE
+from mebook.figures.style import BLUE, panels
 from mebook.forward.geometry import Mesh, move
 from mebook.template import Grid, cortex
 
@@ -131,6 +131,15 @@ def sensors_around(ax: Axes, scalp: Mesh, sensors: Array, view: str) -> None:
     surface(ax, scalp, view)
     near = (sensors - scalp.vertices.mean(0)) @ VIEWS[view][2] > -0.01
     mark(ax, sensors[near], view, s=7, color=BLUE, linewidths=0)
+
+
+def sensors_and_head(scalp: Mesh, sensors: Array) -> Figure:
+    """Sensors around a head model, from three sides."""
+    figure, axes = panels(1, 3, 2.5)
+    for ax, view in zip(axes, ("left", "back", "top"), strict=True):
+        sensors_around(ax, scalp, sensors, view)
+        ax.set_title(f"From the {view}", loc="center")
+    return figure
 
 
 def _bare(ax: Axes) -> None:

@@ -1,7 +1,6 @@
 """Figures, sliders and tables as notebook outputs."""
 
 from base64 import b64encode
-from collections.abc import Mapping
 from html import escape
 from io import BytesIO
 
@@ -45,15 +44,15 @@ def picture(data: bytes) -> dict[str, str]:
     return {"image/png": b64encode(data).decode(), "text/plain": "<Figure>"}
 
 
-def slider(frames: Mapping[str, bytes], start: int) -> dict[str, str]:
+def slider(frames: list[tuple[str, bytes]], start: int) -> dict[str, str]:
     """A range input that switches between labelled PNGs, and one PNG for print."""
     images = "".join(
         f'<img alt="{escape(label)}" src="data:image/png;base64,'
         f'{b64encode(data).decode()}" style="max-width:100%;'
         f'{"" if k == start else "display:none"}">'
-        for k, (label, data) in enumerate(frames.items())
+        for k, (label, data) in enumerate(frames)
     )
-    label, data = list(frames.items())[start]
+    label, data = frames[start]
     html = (
         '<div class="mebook-slider"><label><input type="range" autocomplete="off" '
         f'min="0" max="{len(frames) - 1}" value="{start}" oninput="{escape(_SWITCH)}"> '

@@ -17,6 +17,12 @@ COLOURS = {
     "raw": BLUE,
     "normalised": VERMILION,
     "minimum norm": ORANGE,
+    "mne": GREY,
+    "fieldtrip": PINK,
+    "spm": GREEN,
+    "brainstorm": ORANGE,
+    "textbook": SKY,
+    "data-driven": "black",
 }
 
 WIDTH = 7.4  # inches: the text column, so that type keeps its size on the page

@@ -85,7 +85,7 @@ def boundary_elements(
     with mne.use_log_level("error"):
         upward = np.tile([0.0, 0.0, 1.0], (len(positions), 1))
         space = mne.setup_volume_source_space(pos={"rr": positions, "nn": upward})
-        forward = mne.make_forward_solution(info, None, space, _solved(layers))
+        forward = mne.make_forward_solution(info, None, space, bem_solution(layers))
     fields = np.zeros((forward["nchan"], len(positions), 3))
     inside = forward["src"][0]["vertno"]
     fields[:, inside] = forward["sol"]["data"].reshape(len(fields), -1, 3)
@@ -93,7 +93,8 @@ def boundary_elements(
 
 
 @lru_cache(maxsize=2)
-def _solved(layers: tuple[Mesh, ...]) -> mne.bem.ConductorModel:
+def bem_solution(layers: tuple[Mesh, ...]) -> mne.bem.ConductorModel:
+    """MNE's solution for layers given from the inside out."""
     names = ("BRAIN", "SKULL", "HEAD")
     surfaces = [
         {

@@ -83,7 +83,9 @@ def lcmv(
     if fixed or orientation == "max-power":
         aim: Aim = "power" if normalisation == "none" else "snr"
     else:
-        aim = "orthonormal" if normalisation == "unit-noise-gain-invariant" else "vector"
+        aim = (
+            "orthonormal" if normalisation == "unit-noise-gain-invariant" else "vector"
+        )
     mixing = design(forms, aim, reduce_rank and not fixed, normalisation != "none")
     if normalisation == "nai":
         mixing /= np.sqrt(max(values[-1], loading))
@@ -115,5 +117,7 @@ def design(forms: Array, aim: Aim, in_plane: bool, normalised: bool) -> Array:
             best = unit(eigh(root @ gain @ root)[1][:, :1] @ root)
         mixing = divided(best, best @ gain @ best.mT)
     if normalised and aim != "orthonormal":
-        mixing = divided(mixing, np.sqrt(((mixing @ noise) * mixing).sum(2, keepdims=True)))
+        mixing = divided(
+            mixing, np.sqrt(((mixing @ noise) * mixing).sum(2, keepdims=True))
+        )
     return mixing @ plane

@@ -1,6 +1,9 @@
 """Whitening and rank reduction, shared by the spatial filters."""
 
+from contextlib import suppress
+
 import numpy as np
+from scipy.linalg import lapack
 
 from mebook.arrays import Array, checked
 from mebook.errors import InputError
@@ -52,6 +55,10 @@ def leading(covariance: Array, rank: int | None = None) -> tuple[Array, Array]:
 
 def whitener(covariance: Array, rank: int | None = None) -> Array:
     """The (rank, channels) matrix that turns `covariance` into the identity."""
+    rank = numerical_rank(covariance) if rank is None else rank
+    if rank == len(covariance):
+        with suppress(np.linalg.LinAlgError):  # then `leading` names the cause
+            return lapack.dtrtri(np.linalg.cholesky(covariance), lower=True)[0]
     values, vectors = leading(covariance, rank)
     return (vectors / np.sqrt(values)).T
 
@@ -67,8 +74,10 @@ def strongest_directions(fields: Array, keep: int) -> Array:
 
 
 def times(fields: Array, matrix: Array) -> Array:
-    """``fields @ matrix`` for a stack of fields, as one matrix product."""
-    flat = fields.reshape(-1, fields.shape[-1]) @ matrix
+    """``fields @ matrix`` for a stack of fields, as one product in their precision."""
+    flat = fields.reshape(-1, fields.shape[-1]) @ matrix.astype(
+        fields.dtype, copy=False
+    )
     return flat.reshape(*fields.shape[:-1], -1)
 
 

@@ -24,7 +24,7 @@ def quadratic_forms(fields: Array, gains: Array) -> Array:
             for j in range(i + 1):
                 plain = once = twice = 0.0
                 for k in range(r):
-                    product = fields[p, i, k] * fields[p, j, k]
+                    product = np.float64(fields[p, i, k]) * fields[p, j, k]
                     plain += product
                     once += product * gains[k]
                     twice += product * gains[k] * gains[k]
@@ -37,7 +37,7 @@ def quadratic_forms(fields: Array, gains: Array) -> Array:
 @numba.njit(cache=True, fastmath={"contract"})
 def combine(mixing: Array, fields: Array, gains: Array) -> Array:
     """``mixing @ fields * gains`` for stacks, in one pass."""
-    out = np.zeros((len(fields), mixing.shape[1], fields.shape[2]))
+    out = np.zeros((len(fields), mixing.shape[1], fields.shape[2]), fields.dtype)
     for p in range(len(fields)):
         for i in range(mixing.shape[1]):
             for j in range(mixing.shape[2]):
@@ -74,7 +74,10 @@ def eigh(matrices: Array) -> tuple[Array, Array]:
                     s = t * c
                     for k in range(n):
                         x, y = vectors[p, j, k], vectors[p, i, k]
-                        vectors[p, j, k], vectors[p, i, k] = c * x - s * y, s * x + c * y
+                        vectors[p, j, k], vectors[p, i, k] = (
+                            c * x - s * y,
+                            s * x + c * y,
+                        )
                         if k != i and k != j:
                             x, y = a[j, k], a[i, k]
                             a[j, k] = a[k, j] = c * x - s * y

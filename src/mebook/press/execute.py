@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -23,7 +24,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from mebook import data, glue, places, results
+from mebook import data, glue, places, store
 from mebook.errors import InputError, RunError
 from mebook.press import source
 
@@ -144,16 +145,14 @@ def _cache_entry(
     chapter: str, code: list[NotebookNode], changes: Mapping[str, Any]
 ) -> Path:
     """The file named after everything that the chapter's outputs depend on."""
-    package = sorted(places.PACKAGE.rglob("*.py"))
     files = [
         f for d in data.datasets().values() if chapter in d.chapters for f in d.files
     ]
     ingredients = [
         [cell.source for cell in code],
         dict(changes),
-        [data.sha256(path) for path in package],
         [(f.path, f.sha256, f.local.is_file() and data.sha256(f.local)) for f in files],
-        results.versions(),
+        store.code_version(),
     ]
     key = hashlib.sha256(json.dumps(ingredients, sort_keys=True).encode()).hexdigest()
     return places.cache_folder() / "chapters" / f"{chapter}-{key[:24]}.zip"
@@ -172,14 +171,8 @@ def _restore(entry: Path, folder: Path) -> bool:
 
 
 def _store(entry: Path, folder: Path) -> None:
-    """Pack `folder` as a cache entry, which appears whole or not at all."""
-    try:
-        entry.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=entry.parent) as scratch:
-            packed = Path(scratch, entry.name)
-            with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-                for path in folder.rglob("*"):
-                    archive.write(path, path.relative_to(folder))
-            packed.replace(entry)
-    except OSError as error:
-        print(f"Not cached ({error}). Set MEBOOK_CACHE to keep runs.", file=sys.stderr)
+    """Pack `folder` as a cache entry."""
+    with zipfile.ZipFile(packed := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in folder.rglob("*"):
+            archive.write(path, path.relative_to(folder))
+    store.write_whole(entry, packed.getvalue())

@@ -1,6 +1,7 @@
 """Opening the files of a study table's row, with errors that name the cause."""
 
 import re
+import struct
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -70,6 +71,8 @@ def _reader(path: Path) -> Callable[[], Any]:
         return lambda: mne.io.read_raw_bti(
             path, path.with_name("config"), shape if shape.exists() else None
         )
+    if name.endswith(".ds"):
+        return lambda: _ctf(path)
     if name.endswith(".set"):
         return lambda: _eeglab(path)
     return lambda: mne.io.read_raw(path)
@@ -91,6 +94,20 @@ def _fif_reader(path: Path) -> Callable[[], Any]:
         return mne.read_epochs(path, proj=False, preload=False)
 
     return first_that_fits
+
+
+def _ctf(path: Path) -> Any:
+    """A CTF data set. MNE reads even an average as continuous data."""
+    raw = mne.io.read_raw_ctf(path)
+    with next(path.glob("*.res4")).open("rb") as file:
+        header = file.read(1320)
+    (n_averaged,) = struct.unpack_from(">h", header, 776)
+    n_samples, n_before = (struct.unpack_from(">i", header, k)[0] for k in (1288, 1316))
+    if n_averaged < 2:
+        return raw
+    # The first trial is the average. A second one would be its noise estimate.
+    samples, tmin = raw.get_data(stop=n_samples), -n_before / raw.info["sfreq"]
+    return [mne.EvokedArray(samples, raw.info, tmin, "average", n_averaged)]
 
 
 def _eeglab(path: Path) -> Any:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import mne
 import numpy as np
@@ -11,13 +10,14 @@ from mebook import template
 from mebook.errors import InputError
 from mebook.forward.geometry import depth_below
 from mebook.forward.head import Head, sensor_positions
+from mebook.parameters import Sensors
 from mebook.recordings import files, placement
+from mebook.recordings.channels import choose_channels, match_compensation
 from mebook.recordings.recording import Recording
 from mebook.recordings.table import Row
-from mebook.textfile import folded
 
 
-def load(row: Row) -> Recording:
+def load(row: Row, sensors: Sensors = "auto") -> Recording:
     """Open a row's files, choose its channels and place its head.
 
     Samples are not checked here; `problems` does that.
@@ -34,8 +34,8 @@ def load(row: Row) -> Recording:
     if row.noise_cov:
         with files.reading(row.noise_cov, "noise covariance"):
             noise_cov = mne.read_cov(row.noise_cov)
-    names, left_out = _channels(data.info, row, forward, noise_cov)
-    _match_compensation(data, forward)
+    names, left_out = choose_channels(data.info, row.bads, sensors, forward, noise_cov)
+    match_compensation(data, forward)
     head, anatomy = _head(data.info, names, row, forward)
     return Recording(
         row.subject,
@@ -50,9 +50,9 @@ def load(row: Row) -> Recording:
     )
 
 
-def load_checked(row: Row) -> Recording:
+def load_checked(row: Row, sensors: Sensors = "auto") -> Recording:
     """`load`, then read every sample: NaN is refused, and flat channels left out."""
-    recording = load(row)
+    recording = load(row, sensors)
     names = list(recording.channels)
     low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
     with files.reading(row.file, "file"):
@@ -75,103 +75,14 @@ def load_checked(row: Row) -> Recording:
 
 
 def problems(
-    rows: Iterable[Row], check: Callable[[Recording], Iterable[str]]
+    rows: Iterable[Row], sensors: Sensors, check: Callable[[Recording], Iterable[str]]
 ) -> Iterator[str]:
     """Everything that is wrong with the rows' files, or that `check` finds in them."""
     for row in rows:
         try:
-            yield from map(row.problem, check(load_checked(row)))
+            yield from map(row.problem, check(load_checked(row, sensors)))
         except InputError as error:
             yield row.problem(error)
-
-
-def _channels(
-    info: mne.Info,
-    row: Row,
-    forward: mne.Forward | None,
-    noise_cov: mne.Covariance | None,
-) -> tuple[list[str], dict[str, str]]:
-    picks = mne.pick_types(info, meg=True, eeg=True, ref_meg=False, exclude=())
-    names = [info.ch_names[pick] for pick in picks]
-    if not names:
-        raise InputError("the file has no MEG or EEG channels. Set the channel types.")
-    reasons = {
-        "marked bad in the file": info["bads"],
-        "marked bad in the table": _named(row.bads, info.ch_names),
-    }
-    if forward is not None:
-        reasons["not in the forward model"] = set(names) - set(forward.ch_names)
-        reasons["marked bad in the forward model"] = forward["info"]["bads"]
-    else:
-        reasons["no position"] = _position_electrodes(info)
-    if noise_cov is not None:
-        reasons["not in the noise covariance"] = set(names) - set(noise_cov.ch_names)
-        reasons["marked bad in the noise covariance"] = noise_cov["bads"]
-    left_out = {
-        n: why for why, some in reversed(reasons.items()) for n in names if n in some
-    }
-    kept = [name for name in names if name not in left_out]
-    if len(kept) < 8:
-        causes = ", ".join(sorted(set(left_out.values()))) or "the file has no more"
-        raise InputError(
-            f"only {len(kept)} channels are usable ({causes}); 8 are the least. EEG "
-            "needs positions or 10-05 names, and all files need the same names."
-        )
-    return kept, left_out
-
-
-def _named(typed: Iterable[str], names: list[str]) -> list[str]:
-    def key(name: str) -> str:
-        return folded(name).replace(" ", "").strip(".").partition("-")[0]
-
-    found = []
-    for entry in typed:
-        # "Fp1 Fp2" is two channels, but "MEG 2443" is one.
-        for word in [entry] if key(entry) in map(key, names) else entry.split():
-            exact = [name for name in names if folded(name) == folded(word)]
-            if not (alike := exact or [n for n in names if key(n) == key(word)]):
-                raise InputError(
-                    f"bads names {entry!r}, which is no channel of the file."
-                )
-            found += alike
-    return found
-
-
-def _position_electrodes(info: mne.Info) -> list[str]:
-    """Give an EEG cap without positions the standard ones. Returns those still lacking."""
-    eeg = {
-        info.ch_names[k]: info["chs"][k]["loc"]
-        for k in mne.pick_types(info, eeg=True, exclude=())
-    }
-    lacking = [
-        n
-        for n, loc in eeg.items()
-        if not (np.isfinite(loc[:3]).all() and loc[:3].any())
-    ]
-    if len(lacking) < len(eeg):
-        return lacking
-    standard = placement.standard_positions(lacking)
-    for name, position in standard.items():
-        eeg[name][:] = np.r_[position, np.zeros(9)]
-    return [name for name in lacking if name not in standard]
-
-
-def _match_compensation(data: Any, forward: mne.Forward | None) -> None:
-    """Bring CTF data to the grade of their forward model."""
-    picks = mne.pick_types(forward["info"], meg=True, ref_meg=False) if forward else []
-    if forward is None or not len(picks):
-        return
-    grade = int(forward["info"]["chs"][picks[0]]["coil_type"]) >> 16
-    if grade == (data.info.compensation_grade or 0):
-        return
-    try:
-        data.apply_gradient_compensation(grade, verbose="error")
-    except (AttributeError, RuntimeError, ValueError):
-        raise InputError(
-            f"the data are at CTF compensation grade {data.info.compensation_grade} and "
-            f"the forward model at {grade}, and the data cannot be converted. Compute "
-            "the forward model from these data, or leave the column forward empty."
-        ) from None
 
 
 def _head(

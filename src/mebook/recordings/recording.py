@@ -1,6 +1,7 @@
 """A recording with its head: what a study analyses, be it simulated or recorded."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import mne
@@ -10,6 +11,8 @@ from scipy.spatial import KDTree
 
 from mebook.arrays import Array
 from mebook.forward.head import Head, leadfield, sensor_positions
+from mebook.recordings.events import stimulus_samples
+from mebook.recordings.files import chunks
 
 # Typical sensor noise (MNE's ad hoc values), to put sensor types on one scale.
 NOISE_LEVELS = {"mag": 20e-15, "grad": 5e-13, "eeg": 0.2e-6}
@@ -91,16 +94,65 @@ class Recording:
         """Lead fields (channels, positions, 3) in the head frame, before projection."""
         if self.forward is not None:
             return _nearest_sources(self.forward, names, positions)
+        return leadfield(self.sensors(names), self.head, positions)
+
+    def sensors(self, names: list[str]) -> mne.Info:
+        """The named channels, then the reference sensors that their compensation needs."""
         info = self.data.info
-        references = mne.pick_types(info, meg=False, ref_meg=True, exclude=())
-        picks = [*map(info.ch_names.index, names), *references]
-        return leadfield(
-            mne.pick_info(info, picks, verbose="error"), self.head, positions
+        picks = list(map(info.ch_names.index, names))
+        if info.compensation_grade and set(self.types(names)) != {"eeg"}:
+            picks += list(mne.pick_types(info, meg=False, ref_meg=True, exclude=()))
+        sensors = mne.pick_info(info, picks, verbose="error")
+        sensors["bads"] = []
+        return sensors
+
+    def subspace(self, names: list[str]) -> Array:
+        """`projector`, and after SSS also the projection on the dimensions that it left.
+
+        Rounding in the file, or a covariance from data without SSS, would otherwise
+        fill the others.
+        """
+        projector, rank = self.projector(names), self.stated_rank(names)
+        if rank == len(names):
+            return projector
+        meg, levels = self.types(names) != "eeg", self.noise_levels(names)
+        chunk = np.hstack(
+            list(islice(chunks(self.data, names), 200 if self.is_cut else 2))
         )
+        scaled = (chunk - chunk.mean(1, keepdims=True))[meg] / levels[meg, None]
+        basis = np.linalg.eigh(scaled @ scaled.T)[1][:, -(rank - (~meg).sum()) :]
+        kept = np.eye(len(names))
+        kept[np.ix_(meg, meg)] = levels[meg, None] * basis @ (basis.T / levels[meg])
+        return projector @ kept
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the data are trials or an average."""
+        return not isinstance(self.data, mne.io.BaseRaw)
+
+    def onsets(self, times: Array) -> Array:
+        """The samples of continuous data at which the condition's stimuli came.
+
+        Trials at `times` must lie within the recording and outside bad segments.
+        """
+        return stimulus_samples(self.data, self.condition, times)
+
+    def band_problems(self, band: tuple[float, float]) -> list[str]:
+        """Why these data cannot be filtered to `band`."""
+        if band[1] < (nyquist := self.data.info["sfreq"] / 2):
+            return []
+        return [
+            f"the band ends at {band[1]:g} Hz, not below the Nyquist frequency of "
+            f"{nyquist:g} Hz. Lower the band."
+        ]
 
 
 def _nearest_sources(forward: mne.Forward, names: list[str], positions: Array) -> Array:
     rows = [forward["sol"]["row_names"].index(name) for name in names]
     fields = forward["sol"]["data"][rows].reshape(len(rows), -1, 3)
+    if forward["surf_ori"]:  # back from each source's own axes to the head's
+        fields = np.einsum(
+            "mpk,pki->mpi", fields, forward["source_nn"].reshape(-1, 3, 3)
+        )
     distance, nearest = KDTree(forward["source_rr"]).query(positions)
     return fields[:, nearest] * (distance <= _FORWARD_REACH)[:, None]

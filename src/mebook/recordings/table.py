@@ -1,9 +1,11 @@
 """The study table: one row a recording, as CSV, TSV or xlsx."""
 
 import csv
+import glob
+import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -34,6 +36,28 @@ class Row:
     forward: Path | None = None
     noise_cov: Path | None = None
     bads: tuple[str, ...] = ()
+    stamp: str = field(
+        init=False
+    )  # changes with the files, so cached work is not reused
+
+    def __post_init__(self) -> None:
+        watched = list(self.inputs)
+        if self.subjects_dir:
+            for subject in ("", self.subject, f"sub-{self.subject}"):
+                watched += [
+                    self.subjects_dir / subject / part
+                    for part in ("bem", "surf", "mri")
+                ]
+        files = [f for path in watched for f in (sorted(path.rglob("*")) or [path])]
+        stats = [
+            (f.name, s.st_size, s.st_mtime_ns, s.st_ctime_ns)
+            for f in files
+            if f.is_file()
+            for s in [f.stat()]
+        ]
+        object.__setattr__(
+            self, "stamp", hashlib.sha256(repr(stats).encode()).hexdigest()
+        )
 
     def problem(self, cause: object) -> str:
         """`cause`, with the row and file that it concerns before each line."""
@@ -42,9 +66,14 @@ class Row:
 
     @property
     def inputs(self) -> list[Path]:
-        """The files that this row names."""
-        named = (self.file, self.trans, self.forward, self.noise_cov)
-        return [path for path in named if path]
+        """The files that this row names, and those that its format keeps beside them."""
+        stem = glob.escape(self.file.stem)
+        beside = [f"{stem}{end}" for end in (".eeg", ".vmrk", ".fdt", "-[0-9]*.fif")]
+        parts = sorted(
+            path for pattern in beside for path in self.file.parent.glob(pattern)
+        )
+        named = (self.file, *parts, self.trans, self.forward, self.noise_cov)
+        return [path for path in dict.fromkeys(named) if path]
 
 
 def read_table(path: Path) -> tuple[list[Row], list[str]]:

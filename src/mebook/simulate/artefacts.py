@@ -1,12 +1,14 @@
-"""Blinks, heartbeats, mains, muscle and broken channels in MEG."""
+"""What MEG picks up from outside the brain: the body, and the room."""
 
+import mne
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from mebook.arrays import Array
+from mebook.arrays import Array, unit
 from mebook.forward.coils import Coils, to_channels
 from mebook.simulate import constants as c
+from mebook.simulate.noise import coloured
 
 
 def magnetic_dipole(coils: Coils, position: ArrayLike, moment: Array) -> Array:
@@ -22,15 +24,16 @@ def magnetic_dipole(coils: Coils, position: ArrayLike, moment: Array) -> Array:
 
 
 def draw_artefacts(
-    rng: np.random.Generator, coils: Coils, n: int, sfreq: float, eyes: str
+    rng: np.random.Generator, info: mne.Info, n: int, eyes: str
 ) -> dict[str, tuple[Array, Array]]:
     """Each artefact's pattern (channels,) in tesla and its course (samples,)."""
+    coils, sfreq = Coils.from_info(info), info["sfreq"]
     duration = n / sfreq
 
     def pattern(size: float, *positions: ArrayLike) -> Array:
         moment = rng.standard_normal(3)
         field = np.sum([magnetic_dipole(coils, p, moment) for p in positions], axis=0)
-        return size * field / np.abs(field).max()
+        return size * field / np.abs(field[_in_tesla(info)]).max()
 
     def pulses(times: Array, width: float) -> Array:
         train = np.bincount((times[times < duration] * sfreq).astype(int), minlength=n)
@@ -55,3 +58,30 @@ def draw_artefacts(
         "mains": (pattern(c.MAINS, c.MAINS_AT), mains),
         "muscle": (pattern(c.MUSCLE, c.MUSCLE_AT), muscle),
     }
+
+
+def room_interference(
+    rng: np.random.Generator, info: mne.Info, n: int
+) -> tuple[Array, Array]:
+    """Patterns (channels, sources) and courses (sources, samples) of distant machines."""
+    coils, places = (
+        Coils.from_info(info),
+        c.ROOM_DISTANCE * unit(rng.standard_normal((c.N_ROOM_SOURCES, 3))),
+    )
+    patterns = np.transpose(
+        [magnetic_dipole(coils, p, rng.standard_normal(3)) for p in places]
+    )
+    patterns /= np.sqrt((patterns[_in_tesla(info)] ** 2).sum(1).mean())
+    courses = coloured(
+        rng,
+        (len(places), n),
+        info["sfreq"],
+        lambda hz: c.ROOM_AT_1_HZ / np.maximum(hz, 1),
+    )
+    return patterns, courses
+
+
+def _in_tesla(info: mne.Info) -> Array:
+    """The channels that sizes in tesla refer to: all but planar gradiometers, if any."""
+    is_mag = np.array(info.get_channel_types()) == "mag"
+    return is_mag | ~is_mag.any()

@@ -51,3 +51,43 @@ HEART, HEART_AT, HEART_WIDTH_S, HEART_HZ = 1.5e-12, (-0.03, 0.03, -0.3), 0.01, 1
 MAINS, MAINS_AT, MAINS_HZ = 0.2e-12, (1.5, 1.0, 0.5), 50.0
 MUSCLE, MUSCLE_AT, MUSCLE_EVERY_S, MUSCLE_LASTS_S = 3e-12, (0.05, -0.04, -0.05), 60, 1.5
 N_BAD_CHANNELS, BAD_CHANNEL_NOISE = 2, 150e-15  # per root hertz
+
+# ---- The room
+
+# Machines a few metres away, with a 1/f amplitude spectrum at the magnetometers. They
+# add about as much as the brain does, as in MNE's sample recording, where SSS lowers
+# the median magnetometer from 349 to 203 fT.
+N_ROOM_SOURCES, ROOM_DISTANCE, ROOM_AT_1_HZ = 6, 3.0, 280e-15
+
+# ---- The phantom
+
+# A phantom is a real measurement, so the model of it is never exact: calibrated sensors
+# keep a gain error below a percent, and its position is known to about a millimetre.
+SENSOR_GAIN_SPREAD = 0.005
+PHANTOM_SHIFT, PHANTOM_TURN_DEG = 0.0005, 0.25
+PHANTOM_CENTRE = (0.0, 0.0, -0.005)  # in the helmet: its top 30 mm below the sensors
+# Without a recorded trace: a smooth wander as wide as that trace's.
+WANDER, WANDER_TURN_DEG = 0.005, 3.0
+
+# ---- Evoked fields to a stimulus on the right
+
+# Each generator is an MNI position, and its deflections as (latency, spread, moment).
+# Positions, latencies and sizes are textbook values.
+RESPONSES = {
+    "visual": [  # striate cortex, then a lateral area
+        ((-0.010, -0.088, 0.004), [(0.085, 0.012, 35e-9), (0.14, 0.02, -20e-9)]),
+        ((-0.042, -0.074, 0.002), [(0.16, 0.02, 15e-9)]),
+    ],
+    "somatosensory": [  # the hand area, then the secondary area
+        (
+            (-0.040, -0.026, 0.052),
+            [(0.02, 0.003, 20e-9), (0.035, 0.006, -30e-9), (0.06, 0.012, -20e-9)],
+        ),
+        ((-0.052, -0.022, 0.018), [(0.095, 0.015, 15e-9)]),
+    ],
+    "auditory": [  # both sides, the far one earlier and stronger
+        ((-0.050, -0.020, 0.006), [(0.05, 0.01, 12e-9), (0.095, 0.016, -50e-9)]),
+        ((0.050, -0.018, 0.006), [(0.058, 0.01, 10e-9), (0.105, 0.016, -40e-9)]),
+    ],
+}
+CALCARINE_BANK = 0.008  # above and below the sulcus

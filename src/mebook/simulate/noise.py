@@ -42,7 +42,11 @@ def square_root(covariance: Array) -> Array:
 
 
 def background(
-    rng: np.random.Generator, info: mne.Info, fields: Array, n: int
+    rng: np.random.Generator,
+    info: mne.Info,
+    fields: Array,
+    n: int,
+    dtype: type = np.float32,
 ) -> Array:
     """`n` samples of 1/f activity in the dipoles of `fields`, plus sensor noise.
 
@@ -52,12 +56,14 @@ def background(
     sfreq = info["sfreq"]
     mixing = square_root(c.BACKGROUND_DIPOLE**2 * fields @ fields.T).astype(np.float32)
     white = (sensor_noise(info) * np.sqrt(sfreq / 2)).astype(np.float32)[:, None]
-    series = np.empty((len(mixing), n), np.float32)
+    series: Array = np.empty((len(mixing), n), dtype)
     for row in series:
         row[:] = coloured(rng, (1, n), sfreq, pink)[0]
     for start in range(0, n, 20_000):
         piece = series[:, start : start + 20_000]
-        piece[:] = mixing @ piece + white * rng.standard_normal(piece.shape, np.float32)
+        piece[:] = mixing @ piece.astype(np.float32) + white * rng.standard_normal(
+            piece.shape, np.float32
+        )
     return series
 
 

@@ -9,7 +9,6 @@ from scipy.spatial.distance import cdist
 
 from mebook import template
 from mebook.arrays import Array
-from mebook.forward.coils import Coils
 from mebook.recordings.recording import Recording
 from mebook.simulate import constants as c
 from mebook.simulate import noise
@@ -82,10 +81,10 @@ def simulate_rest(
     info, sfreq = person.info, person.info["sfreq"]
     n = round(duration * sfreq)
     fields = person.cortical_fields(template.evenly_spread())
-    samples = noise.background(rng, info, fields, n)
+    samples = noise.background(rng, info, fields, n, float)  # as MNE keeps it: no copy
     courses = oscillations(rng, (len(rhythms.moments), n), sfreq, rhythms.peak_hz)
     patterns = fields @ rhythms.patches * rhythms.in_session(rng, eyes)
-    artefacts = draw_artefacts(rng, Coils.from_info(info), n, sfreq, eyes).values()
+    artefacts = draw_artefacts(rng, info, n, eyes).values()
     patterns = np.column_stack([patterns, *(pattern for pattern, _ in artefacts)])
     courses = np.vstack(
         [courses, *(course for _, course in artefacts)], dtype=np.float32

@@ -39,7 +39,9 @@ def band_pass(
     mean = data.mean(-1, keepdims=True)
     data = data - mean
     if kind == "hamming":
-        filtered = mne.filter.filter_data(data, sfreq, low or None, high, verbose="error")
+        filtered = mne.filter.filter_data(
+            data, sfreq, low or None, high, verbose="error"
+        )
     elif kind == "kaiser":
         taps = _kaiser_taps(sfreq, low, high)
         filtered = signal.fftconvolve(data, taps[(None,) * (data.ndim - 1)], "same", -1)
@@ -47,7 +49,9 @@ def band_pass(
         order = int(kind[-1])
         edges, shape = (band, "bandpass") if low else (high, "lowpass")
         sos = signal.butter(order, edges, shape, fs=sfreq, output="sos")
-        filtered = signal.sosfiltfilt(sos, data, padlen=min(6 * order, data.shape[-1] - 1))
+        filtered = signal.sosfiltfilt(
+            sos, data, padlen=min(6 * order, data.shape[-1] - 1)
+        )
     return filtered if low else filtered + mean
 
 
@@ -58,4 +62,6 @@ def _kaiser_taps(sfreq: float, low: float, high: float) -> Array:
         width = high / 4
     n_taps, beta = signal.kaiserord(60, width / (sfreq / 2))
     edges = [low - width / 2] * bool(low) + [min(high + width / 2, 0.4999 * sfreq)]
-    return signal.firwin(n_taps | 1, edges, window=("kaiser", beta), pass_zero=not low, fs=sfreq)
+    return signal.firwin(
+        n_taps | 1, edges, window=("kaiser", beta), pass_zero=not low, fs=sfreq
+    )

@@ -9,7 +9,7 @@ from scipy import fft
 from mebook.arrays import Array
 from mebook.errors import InputError, refuse
 from mebook.inverse.linalg import whitener
-from mebook.toolboxes.pipelines import Estimator
+from mebook.toolboxes.pipelines import UNITS, Estimator, Pipeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,10 @@ class Windows:
     def __post_init__(self) -> None:
         first, last, step = self.times[0], self.times[-1], self.times[1] - self.times[0]
         problems = []
-        for name, (start, stop) in [("active", self.active), ("baseline", self.baseline)]:
+        for name, (start, stop) in [
+            ("active", self.active),
+            ("baseline", self.baseline),
+        ]:
             window = f"the {name} window, {start:g} to {stop:g} s,"
             if start < first - step or stop > last + step:
                 problems.append(
@@ -58,17 +61,27 @@ class Windows:
                     "Give it in seconds, within the epoch."
                 )
             elif self._pick((start, stop)).shape[1] < 3:
-                problems.append(f"{window} has too few samples for a covariance. Widen it.")
+                problems.append(
+                    f"{window} has too few samples for a covariance. Widen it."
+                )
         refuse(problems)
 
     def _pick(self, window: tuple[float, float]) -> Array:
         inside = (self.times >= window[0] - 1e-9) & (self.times <= window[1] + 1e-9)
         return np.eye(len(self.times))[:, inside]
 
+    @property
+    def independent_samples(self) -> float:
+        """How many the baseline of one trial holds, given its band."""
+        n, step = self._pick(self.baseline).shape[1], self.times[1] - self.times[0]
+        return min(n, 2 * self.band[1] * n * step)
+
     @cached_property
     def averaging(self) -> Array:
         """The matrix that cuts the active window and removes the baseline's mean."""
-        return self._pick(self.active) - self._pick(self.baseline).mean(1, keepdims=True)
+        return self._pick(self.active) - self._pick(self.baseline).mean(
+            1, keepdims=True
+        )
 
     def operators(self, estimator: Estimator) -> list[Array]:
         """Matrices K for active, baseline and common, such that X K K' X' is a trial's share."""
@@ -85,7 +98,9 @@ class Windows:
             hz = np.arange(n) / (2 * n * (self.times[1] - self.times[0]))
             kept = (hz >= self.band[0] - 1e-9) & (hz <= self.band[1] + 1e-9)
             if not kept[1:].any():
-                raise InputError("a window is too short to hold the band. Widen either.")
+                raise InputError(
+                    "a window is too short to hold the band. Widen either."
+                )
             in_band.append(fft.dct(k, norm="ortho")[:, kept] / np.sqrt(n - 1))
             tapered.append(k * np.sin(np.pi * np.arange(1, n + 1) / (n + 1)) ** 2)
         common = np.hstack(tapered)
@@ -116,12 +131,13 @@ def summarise(trials: Array, windows: Windows, estimator: Estimator) -> Summary:
     return Summary(data, noise, common, evoked, len(trials))
 
 
-def typical_trials(variances: Array) -> Array:
+def typical_trials(variances: Array, pipeline: Pipeline, types: Array) -> Array:
     """Which trials to keep, given their variances (trials, channels).
 
-    A trial goes if its largest variance is outside the 2nd to 98th percentile.
+    A trial goes if its largest variance, in the toolbox's units, is outside the 2nd to
+    98th percentile. Of fewer than ten trials, all stay.
     """
-    largest = variances.max(1)
+    largest = (variances * [UNITS[pipeline.units][kind] ** 2 for kind in types]).max(1)
     low, high = np.percentile(largest, [2, 98])
     kept = (largest >= low) & (largest <= high)
     return kept | (len(kept) < 10)

@@ -85,16 +85,32 @@ MEANINGS = {
         "demeaned": "window mean removed",
         "tapered": "tapered, in band",
     },
-    "head_model": {"bem": "BEM", "shell": "single shell", "spheres": "overlapping spheres"},
+    "head_model": {
+        "bem": "BEM",
+        "shell": "single shell",
+        "spheres": "overlapping spheres",
+    },
     "units": {"si": "T, T/m", "femto": "fT, fT/mm"},
-    "whitening": {"none": "none", "noise": "by the noise", "data": "by the data, per type"},
+    "whitening": {
+        "none": "none",
+        "noise": "by the noise",
+        "data": "by the data, per type",
+    },
     "adapts_to": {
         "active": "active window",
         "common": "both windows",
         "nothing": "whitener only",
     },
-    "rank": {"full": "not cut", "stated": "cut to the stated", "numerical": "cut at rounding"},
-    "directions": {"plane": "best 2", "whitened plane": "best 2, whitened", "all": "all 3"},
+    "rank": {
+        "full": "not cut",
+        "stated": "cut to the stated",
+        "numerical": "cut at rounding",
+    },
+    "directions": {
+        "plane": "best 2",
+        "whitened plane": "best 2, whitened",
+        "all": "all 3",
+    },
     "weights": {
         "power": "scalar, most power",
         "snr": "scalar, best SNR",
@@ -107,7 +123,10 @@ MEANINGS = {
         "log": "log power ratio",
         "index": "activity index (Eq. 7)",
     },
-    "loading": {"mean": "share of mean eigenvalue", "largest": "share of largest eigenvalue"},
+    "loading": {
+        "mean": "share of mean eigenvalue",
+        "largest": "share of largest eigenvalue",
+    },
 }
 
 # What a sensor type's SI values are multiplied by.

@@ -75,9 +75,7 @@ def true_change(settings: Settings, mni: Array) -> Array:
 def recorded(settings: Settings) -> Cohort | None:
     """The user's study; without one, the public EEG if it has been fetched."""
     if settings.study:
-        return _cohort(
-            _chosen(read_table(settings.study)[0], settings), settings.conditions
-        )
+        return _cohort(_chosen(read_table(settings.study)[0], settings), settings)
     if not data.present("eegbci"):
         return None
     files = [
@@ -88,20 +86,22 @@ def recorded(settings: Settings) -> Cohort | None:
     ]
     eyes = {"R01": "open", "R02": "closed"}
     rows = [Row(k, p.parent.name, eyes[p.stem[-3:]], p) for k, p in enumerate(files, 1)]
-    if any(load.problems(rows[:1], partial(_unsuitable, settings))):
+    if any(load.problems(rows[:1], settings.sensors, partial(_unsuitable, settings))):
         return None
-    return _cohort(rows, settings.conditions)
+    return _cohort(rows, settings)
 
 
-def _cohort(rows: list[Row], conditions: tuple[str, str]) -> Cohort:
+def _cohort(rows: list[Row], settings: Settings) -> Cohort:
     subjects: dict[str, list[Callable[[], Recording]]] = {}
     # In one order whatever the table's, so that the same study gives the same numbers.
     for row in sorted(
         rows, key=lambda r: [*map(folded, (r.subject, r.condition, r.session))]
     ):
-        subjects.setdefault(row.subject, []).append(partial(load.load_checked, row))
+        subjects.setdefault(row.subject, []).append(
+            partial(load.load_checked, row, settings.sensors)
+        )
     files = list(dict.fromkeys(path for row in rows for path in row.inputs))
-    return Cohort(list(subjects.values()), conditions, files)
+    return Cohort(list(subjects.values()), settings.conditions, files)
 
 
 def _chosen(rows: list[Row], settings: Settings) -> list[Row]:
@@ -117,7 +117,12 @@ def check_study(settings: Settings) -> None:
     table, problems = read_table(settings.study)
     rows = _chosen(table, settings)
     problems += _unpaired(table, rows, settings.conditions)
-    refuse([*problems, *load.problems(rows, partial(_unsuitable, settings))])
+    refuse(
+        [
+            *problems,
+            *load.problems(rows, settings.sensors, partial(_unsuitable, settings)),
+        ]
+    )
 
 
 def _unpaired(

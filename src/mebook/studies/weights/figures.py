@@ -172,16 +172,6 @@ def reversal_maps() -> Figure:
     return figure
 
 
-def sensors(group: Group) -> Figure:
-    """The first recording's sensors around its head model."""
-    session = group.example[0]
-    figure, axes = panels(1, 3, 2.5)
-    for ax, view in zip(axes, ("left", "back", "top"), strict=True):
-        anatomy.sensors_around(ax, session.scalp, session.sensors, view)
-        ax.set_title(f"From the {view}", loc="center")
-    return figure
-
-
 def cleaning(group: Group) -> Figure:
     """The first subject's components, and spectra before and after cleaning."""
     figure, (left, right) = panels(1, 2, 3.1)

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import nibabel
 import numpy as np
 import pandas as pd
 
 from mebook import template
 from mebook.arrays import Array
+from mebook.recordings.report import Reading
 from mebook.stats.permutation import ALPHA, PairedTest, paired_test
 from mebook.studies.weights.cohorts import Cohort
 from mebook.studies.weights.pipeline import Session, analyse_subject
@@ -29,8 +28,7 @@ class Group:
     conditions: tuple[str, str]
     maps: dict[Key, Array]  # (subjects, 2 conditions, voxels)
     tests: dict[Key, PairedTest]  # empty for a single subject
-    recordings: pd.DataFrame
-    left_out: pd.DataFrame
+    readings: list[Reading]
     example: list[Session]  # the first subject's sessions
 
     @property
@@ -86,20 +84,14 @@ class Group:
             for (weights, measure), test in self.tests.items()
         )
 
-    def save_maps(self, folder: Path | None) -> None:
-        """Write ratio, t and corrected p as NIfTI images in MNI space."""
-        if folder is None:
-            return
-        folder.mkdir(exist_ok=True)
+    def images(self) -> dict[str, Array]:
+        """The maps to save: ratio, t and corrected p."""
         images = {f"{w}_mean_ratio": self.ratio(w) for w in ("raw", "normalised")}
         for (weights, measure), test in self.tests.items():
             images[f"{weights}_{measure}_t"] = test.t
             # As FSL does, so that the zeros outside the brain are not significant.
             images[f"{weights}_{measure}_one_minus_p"] = 1 - test.p
-        for name, values in images.items():
-            image = nibabel.Nifti1Image(*self.grid.volume(np.nan_to_num(values)))
-            image.set_sform(image.affine, "mni")
-            image.to_filename(folder / f"{name}.nii.gz")
+        return images
 
 
 def run_group(cohort: Cohort, settings: Settings) -> Group:
@@ -110,14 +102,10 @@ def run_group(cohort: Cohort, settings: Settings) -> Group:
     ]
     stacks: dict[Key, list[list[Array]]] = {}
     example: list[Session] = []
-    facts, left_out = [], []
-    for sessions in run_units("Subjects", units, settings.n_jobs):
+    readings = []
+    for sessions in run_units("Subjects", units, settings):
         example = example or sessions
-        facts += [session.facts for session in sessions]
-        left_out += [
-            (sessions[0].facts["subject"], channel, reason)
-            for channel, reason in sorted(sessions[0].left_out.items())
-        ]
+        readings += [session.reading for session in sessions]
         pair = [
             [s for s in sessions if folded(s.condition) == folded(condition)]
             for condition in cohort.conditions
@@ -140,7 +128,4 @@ def run_group(cohort: Cohort, settings: Settings) -> Group:
         for key, stack in maps.items()
         if len(stack) > 1
     }
-    dropped = pd.DataFrame(left_out, columns=["subject", "channel", "reason"])
-    return Group(
-        grid, cohort.conditions, maps, tests, pd.DataFrame(facts), dropped, example
-    )
+    return Group(grid, cohort.conditions, maps, tests, readings, example)

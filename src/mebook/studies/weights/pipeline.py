@@ -11,13 +11,13 @@ from scipy import signal
 from mebook import template
 from mebook.arrays import Array
 from mebook.errors import InputError, refuse
-from mebook.forward.geometry import Mesh
 from mebook.inverse.envelope import envelope_moments
 from mebook.inverse.lcmv import lcmv
 from mebook.inverse.linalg import numerical_rank, projected_power
 from mebook.recordings import continuous
 from mebook.recordings.ica import Components, find_artefacts
 from mebook.recordings.recording import SHOWN_IN, Recording
+from mebook.recordings.report import Reading, describe
 from mebook.studies.weights.settings import Settings, unsuitable
 from mebook.work import random
 
@@ -30,13 +30,10 @@ class Session:
 
     condition: str
     maps: dict[tuple[str, str], Array]  # (raw or normalised, mean or variance)
-    facts: dict[str, Any]  # a row of the report's table
-    left_out: dict[str, str]
+    reading: Reading
     components: Components | None
     spectra: Array  # (before and after cleaning, SPECTRUM_HZ), of the commonest sensors
     unit: str  # of the spectra
-    scalp: Mesh
-    sensors: Array
 
 
 def analyse_subject(
@@ -151,22 +148,17 @@ def _beamform(
             ("normalised", "mean"): mean / divisor,
             ("normalised", "variance"): variance / divisor**2,
         },
-        {
-            "subject": recording.subject,
-            "condition": recording.condition,
-            "channels": len(names),
-            "rank": rank,
-            "duration_s": len(good) / sfreq,
-            "used_s": seconds,
+        describe(
+            recording,
+            rank,
+            rate_hz=sfreq,
+            duration_s=len(good) / sfreq,
+            used_s=seconds,
             **{kind: removed[kind] for kind in ("blink", "cardiac", "mains")},
-            "anatomy": recording.anatomy,
-        },
-        recording.left_out,
+        ),
         components,
         np.array([before, _spectrum(shown @ clean, data, good)]),
         unit,
-        (recording.head.layers or (recording.head.inner_skull,))[-1],
-        recording.positions(names),
     )
 
 

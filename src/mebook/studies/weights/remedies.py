@@ -71,9 +71,9 @@ def compare(settings: Settings) -> pd.DataFrame:
     """One row for each cohort, method and movement, with what the group test found."""
     size = settings.size
     units = [partial(_differences, settings, k) for k in range(size.n_subjects)]
-    differences = np.stack(list(run_units("Remedies", units, settings.n_jobs)), axis=-2)
+    differences = np.stack(run_units("Remedies", units, settings), axis=-2)
     tests = [partial(_test, settings, k, d) for k, d in enumerate(differences)]
-    found = run_units("Cohorts", tests, settings.n_jobs)
+    found = run_units("Cohorts", tests, settings)
     return pd.DataFrame([row for rows in found for row in rows])
 
 

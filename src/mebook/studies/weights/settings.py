@@ -1,11 +1,21 @@
 """The chapter's parameters, and the size of each profile."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mebook.parameters import About, Interval, Listed, OrNone, StudyParameters
+from mebook.parameters import (
+    About,
+    Count,
+    Interval,
+    Listed,
+    OrNone,
+    Spacing,
+    StudyParameters,
+    reductions,
+    sized,
+)
 from mebook.textfile import folded
 
 
@@ -54,39 +64,26 @@ class Settings(StudyParameters):
     n_permutations: Annotated[
         int, Field(ge=20, le=100_000), About("integer", paper="not stated")
     ]
-    n_subjects: Annotated[
-        Annotated[int, Field(ge=1)] | None, OrNone, About("integer", paper="8")
-    ]
+    n_subjects: Annotated[Count, About("integer", paper="8")]
     duration: Annotated[
         Annotated[float, Field(ge=10, le=1800)] | None,
         OrNone,
         About("number", "s", "600"),
     ]
-    grid_mm: Annotated[
-        Annotated[float, Field(ge=3, le=25)] | None, OrNone, About("number", "mm", "6")
-    ]
+    grid_mm: Annotated[Spacing, About("number", "mm", "6")]
     n_components: Annotated[
         Annotated[int, Field(ge=2)] | None, OrNone, About("integer", paper="150")
     ]
-    n_cohorts: Annotated[Annotated[int, Field(ge=1)] | None, OrNone, About("integer")]
+    n_cohorts: Annotated[Count, About("integer")]
 
     @property
     def size(self) -> Size:
         """The profile's size, with what the parameters override."""
-        given = {f.name: getattr(self, f.name, None) for f in fields(Size)}
-        return replace(SIZES[self.profile], **{k: v for k, v in given.items() if v})
+        return sized(SIZES[self.profile], self)
 
     def reductions(self) -> list[dict[str, object]]:
         """This run's size beside the paper's."""
-        ours, paper = self.size, SIZES["paper"]
-        return [
-            {
-                "setting": label,
-                "this run": getattr(ours, name),
-                "paper": getattr(paper, name),
-            }
-            for name, label in _LABELS.items()
-        ]
+        return reductions(self.size, SIZES["paper"], _LABELS)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -111,6 +108,7 @@ class Settings(StudyParameters):
         return self
 
     def check_inputs(self) -> None:
+        super().check_inputs()
         if self.study:
             from mebook.studies.weights.cohorts import check_study
 

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from mebook import template
 from mebook.arrays import Array
-from mebook.claims import Claim, verdict
+from mebook.claims import Claim, Finding, judged
 from mebook.forward.head import sensor_positions
 from mebook.simulate.resting import is_visual
 from mebook.studies.weights import theory
@@ -31,18 +31,12 @@ def judge(
     settings: Settings, group: Group, terms: pd.DataFrame | None = None
 ) -> list[Claim]:
     """All five claims. Without `terms`, the simulations behind W1-W3 were not run."""
-    if terms is None:
-        first = [_not_run(f"W{k}", "a run without a study table") for k in (1, 2, 3)]
-    else:
+    first: list[Finding] = ["a run without a study table"] * 3
+    if terms is not None:
         first = [_w1(terms), _w2(), _w3()]
-    if need := _lacking(settings, group):
-        return [*first, _not_run("W4", need), _not_run("W5", need)]
-    data = "Recorded" if settings.study else "Simulated"
-    return [*first, _w4(group, data), _w5(group, data)]
-
-
-def _not_run(key: str, need: str) -> Claim:
-    return Claim(key, PAPER[key], f"Needs {need}.", "not run")
+    need = _lacking(settings, group)
+    last: list[Finding] = [need, need] if need else [_w4(group), _w5(group)]
+    return judged(PAPER, first + last, "recorded" if settings.study else "simulated")
 
 
 def _lacking(settings: Settings, group: Group) -> str:
@@ -57,7 +51,7 @@ def _lacking(settings: Settings, group: Group) -> str:
     return ""
 
 
-def _w1(terms: pd.DataFrame) -> Claim:
+def _w1(terms: pd.DataFrame) -> Finding:
     """In both brains: raw variance grows, mostly by noise, and the true term shrinks."""
     summary = theory.depth_summary(terms)
     checks = [
@@ -71,34 +65,27 @@ def _w1(terms: pd.DataFrame) -> Claim:
         f"{row.true_term_left:.0%}."
         for brain, row in summary.iterrows()
     )
-    return Claim("W1", PAPER["W1"], f"Simulated. {ours}", verdict(np.ravel(checks)))
+    return ours, np.ravel(checks).tolist()
 
 
-def _w2() -> Claim:
+def _w2() -> Finding:
     change = theory.change_in_a(theory.ANGLES_DEG, *theory.STRENGTHS)
     ours = ", ".join(f"{name} {value:+.0f}%" for name, value in change.items())
     checks = [change["raw"] < 0, change["normalised"] > 0]
-    return Claim(
-        "W2",
-        PAPER["W2"],
-        f"Simulated, with numbers of our choice: {ours}.",
-        verdict(checks),
-    )
+    return f"With numbers of our choice: {ours}.", checks
 
 
-def _w3() -> Claim:
+def _w3() -> Finding:
     """Both planes hold reversals and their absence."""
     shares = {
         k: np.mean(m[2]["normalised"] > 0) for k, m in theory.reversal_maps().items()
     }
     ours = " and ".join(f"{share:.0%} of the {name}" for name, share in shares.items())
     checks = [0 < share < 1 for share in shares.values()]
-    return Claim(
-        "W3", PAPER["W3"], f"Simulated. Reversed for {ours} tried.", verdict(checks)
-    )
+    return f"Reversed for {ours} tried.", checks
 
 
-def _w4(group: Group, data: str) -> Claim:
+def _w4(group: Group) -> Finding:
     """For mean and variance: a larger share of visual voxels rises than of the others."""
     visual = is_visual(group.grid.mni)
     checks, parts = [], []
@@ -110,10 +97,10 @@ def _w4(group: Group, data: str) -> Claim:
             f"{measure.capitalize()}: rises in {inside:.0%} of visual voxels and "
             f"{outside:.0%} of the others, t up to {test.t[visual].max():.1f}."
         )
-    return Claim("W4", PAPER["W4"], f"{data}. {' '.join(parts)}", verdict(checks))
+    return " ".join(parts), checks
 
 
-def _w5(group: Group, data: str) -> Claim:
+def _w5(group: Group) -> Finding:
     """For mean and variance: some voxels fall, deeper and more medial than those that rose."""
     mni = group.grid.mni
     helmet = KDTree(sensor_positions(template.helmet("ctf275")))
@@ -136,4 +123,4 @@ def _w5(group: Group, data: str) -> Claim:
             f"{measure.capitalize()}: falls in {falls.sum()} of {len(falls)} voxels"
             f"{where * bool(np.isfinite(deeper))}."
         )
-    return Claim("W5", PAPER["W5"], f"{data}. {' '.join(parts)}", verdict(checks))
+    return " ".join(parts), checks

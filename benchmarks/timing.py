@@ -1,0 +1,26 @@
+"""Timing a kernel beside its peers."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Result:
+    """Seconds for ours, for a peer that does the same job, and for the bare products."""
+
+    kernel: str
+    ours: float
+    peer_name: str
+    peer: float
+    products: float | None = None
+
+
+def seconds(job: Callable[[], object], budget: float = 1.0) -> float:
+    """The fastest of as many runs as fit the budget; at least two, unless one takes 3 s."""
+    times: list[float] = []
+    while sum(times) < budget or (len(times) < 2 and times[0] < 3):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)

@@ -1,0 +1,30 @@
+"""Signal space separation (SSS), by MNE's Maxwell filter."""
+
+import mne
+import numpy as np
+
+from mebook.arrays import Array
+
+
+def sss_matrix(info: mne.Info, origin: Array) -> Array:
+    """SSS about `origin` (head frame) as a matrix: for a still head it is linear."""
+    identity = mne.io.RawArray(np.eye(len(info.ch_names)), info, verbose="error")
+    return mne.preprocessing.maxwell_filter(
+        identity, origin=origin, verbose="error"
+    ).get_data()
+
+
+def compensated(
+    info: mne.Info, samples: Array, origin: Array, head_pos: Array
+) -> Array:
+    """Temporal SSS in windows of 10 s, with movement compensation to the first position."""
+    raw = mne.io.RawArray(samples, info, verbose="error")
+    return mne.preprocessing.maxwell_filter(
+        raw,
+        origin=origin,
+        head_pos=head_pos,
+        st_duration=min(10.0, raw.times[-1]),
+        st_overlap=False,
+        mc_interp="zero",
+        verbose="error",
+    ).get_data(info.ch_names)

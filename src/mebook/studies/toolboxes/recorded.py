@@ -1,0 +1,228 @@
+"""The pipelines on recorded responses: the public ones, or a user's study."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from mebook import data, places, template
+from mebook.arrays import Array
+from mebook.errors import InputError, refuse
+from mebook.forward.geometry import depth_below, move
+from mebook.inverse.linalg import descending
+from mebook.recordings import load
+from mebook.recordings.files import open_data
+from mebook.recordings.recording import Recording
+from mebook.recordings.report import Reading, describe
+from mebook.recordings.table import Row, read_table
+from mebook.studies.toolboxes.dipoles import fit_dipole
+from mebook.studies.toolboxes.settings import ACTIVE, BASELINE, HUMAN_BAND, Settings
+from mebook.studies.toolboxes.simulated import timing_channels
+from mebook.toolboxes.covariance import Windows
+from mebook.toolboxes.head_models import model_leadfield
+from mebook.toolboxes.measures import measure
+from mebook.toolboxes.pipelines import NAMES, PIPELINES
+from mebook.toolboxes.responses import beamform, summarise_response
+from mebook.toolboxes.trials import epoch_times
+from mebook.work import run_units
+
+_SAMPLE_CONDITIONS = ("Right visual", "Left visual", "Left Auditory", "Right Auditory")
+
+
+@dataclass(frozen=True, eq=False)
+class Scanned:
+    """All pipelines' results for one recording."""
+
+    reading: Reading
+    rows: list[dict[str, Any]]  # a pipeline each; positions in the head frame
+    maps: dict[str, Array]  # on the MNI grid
+    dipole_mni: Array
+    peaks_mni: dict[str, Array]
+    times: Array
+    average: Array  # the commonest sensor type's, in the active window
+    sensor_type: str
+
+
+def rows_to_scan(settings: Settings) -> list[Row]:
+    """The user's study; without one, the public responses that have been fetched."""
+    if settings.study:
+        return read_table(settings.study)[0]
+    rows, folder = [], places.data_folder()
+    if data.present("neuromag-sample"):
+        sample = folder / "mne_sample"
+        extras: dict[str, Any] = {
+            "trans": sample / "sample_audvis_trunc-trans.fif",
+            "subjects_dir": sample / "subjects" / "sample",
+            "noise_cov": sample / "sample_audvis-cov.fif",
+        }
+        rows += [
+            Row(0, "Neuromag", name, sample / "test-ave.fif.gz", **extras)
+            for name in _SAMPLE_CONDITIONS
+        ]
+    if data.present("ctf-somatosensory"):
+        rows.insert(
+            1, Row(0, "CTF", "Somatosensory", folder / "ctf_somato" / "somMDYO-18av.ds")
+        )
+    return rows
+
+
+def run(settings: Settings, rows: list[Row]) -> list[Scanned]:
+    """Scan each recording with every pipeline."""
+    units = [
+        partial(_scan, settings if settings.study else _public(settings, row), row)
+        for row in rows
+    ]
+    return run_units("Recordings", units, settings)
+
+
+def _public(settings: Settings, row: Row) -> Settings:
+    """The windows of a public response: around its first large deflection."""
+    active = (0.02, 0.05) if row.subject == "CTF" else (0.07, 0.12)
+    return settings.model_copy(
+        update={"active": active, "baseline": None, "band": None, "sensors": "auto"}
+    )
+
+
+def table(scanned: list[Scanned]) -> pd.DataFrame:
+    """One row for each recording and pipeline."""
+    return pd.DataFrame([row for one in scanned for row in one.rows])
+
+
+def distances(scanned: list[Scanned]) -> list[dict[str, Any]]:
+    """For each recording: its dipole's fit, and each pipeline's distance from it in mm."""
+    shown = ("subject", "condition", "dipole_fit_percent")
+    return [
+        {key: one.reading.facts[key] for key in shown}
+        | {NAMES[row["pipeline"]]: round(row["error_mm"]) for row in one.rows}
+        for one in scanned
+    ]
+
+
+def windows_for(settings: Settings, recording: Recording) -> Windows:
+    """The chosen windows. The default ones shrink to fit a short epoch."""
+    active, baseline = settings.active or ACTIVE, settings.baseline or BASELINE
+    sfreq = recording.data.info["sfreq"]
+    band = settings.band or (HUMAN_BAND[0], min(HUMAN_BAND[1], 0.4 * sfreq))
+    if isinstance(recording.data, mne.io.BaseRaw):
+        if max(map(abs, (*active, *baseline))) > min(10, recording.data.times[-1]):
+            raise InputError(
+                "a window reaches outside the recording, or 10 s from the stimulus. Give it in seconds."
+            )
+        return Windows(epoch_times(sfreq, active, baseline), active, baseline, band)
+    times = recording.data.times
+    if not settings.active and times[-1] > ACTIVE[0]:
+        active = (ACTIVE[0], min(ACTIVE[1], times[-1]))
+    if not settings.baseline and BASELINE[0] < times[0] < 0:
+        baseline = (times[0], BASELINE[1] if times[0] <= -0.1 else 0.0)
+    return Windows(times, active, baseline, band)
+
+
+def _scan(settings: Settings, row: Row) -> Scanned:
+    recording = load.load_checked(row, settings.sensors)
+    names, head, windows = (
+        list(recording.channels),
+        recording.head,
+        windows_for(settings, recording),
+    )
+    grid = template.grid(settings.size.grid_mm / 1e3)
+    on_grid = positions = head.locate(grid.mni)
+    if recording.forward is None:
+        positions = positions[depth_below(head.inner_skull, positions) > 0.004]
+    else:
+        positions = recording.forward["source_rr"]
+    distance, nearest = KDTree(positions).query(on_grid)
+    covered = distance < (0.01 if recording.forward else 1e-9)
+    first = summarise_response(PIPELINES["mne"], recording, windows)
+    dipole, fit, sample = fit_dipole(recording, first.summary, first.rank)
+    types = recording.types(names)
+    timing = timing_channels(types, "grad")
+    times = windows.times @ (windows.averaging > 0.5)
+    to_mni, rows, maps, peaks = np.linalg.inv(head.from_mni), [], {}, {}
+    fields: dict[str, Array] = {}
+    for name, pipeline in PIPELINES.items():
+        if (model := pipeline.head_model) not in fields:
+            fields[model] = model_leadfield(model, recording, names, positions)
+        response = (
+            first
+            if pipeline.filter == "hamming"
+            else summarise_response(pipeline, recording, windows)
+        )
+        values = beamform(pipeline, recording, response, fields[model], settings.reg)
+        maps[name] = (values[nearest] * covered).astype(np.float32)
+        peaks[name] = move(to_mni, positions[np.abs(values).argmax()])
+        found = measure(values, positions, grid.spacing, dipole)
+        found["spread_cm3"] = measure(maps[name], on_grid, grid.spacing, dipole)[
+            "spread_cm3"
+        ]
+        rows.append(
+            {
+                "subject": row.subject,
+                "condition": row.condition,
+                "session": row.session,
+                "pipeline": name,
+                **found,
+            }
+        )
+    facts = {
+        "trials": first.summary.n_trials,
+        "noise": first.noise,
+        "snr_db": first.summary.snr_db(timing, first.rank),
+        "dipole_at_ms": 1e3 * times[sample],
+        "dipole_fit_percent": fit,
+        **{f"dipole_{axis}_mm": 1e3 * x for axis, x in zip("xyz", dipole, strict=True)},
+    }
+    reading = describe(recording, first.rank, **facts)
+    average = first.summary.evoked[timing]
+    return Scanned(
+        reading,
+        rows,
+        maps,
+        move(to_mni, dipole),
+        peaks,
+        times,
+        average,
+        str(types[timing][0]),
+    )
+
+
+def check_study(settings: Settings) -> None:
+    """Refuse a study that cannot be scanned, naming all its problems."""
+    assert settings.study is not None
+    rows, problems = read_table(settings.study)
+    refuse(
+        [
+            *problems,
+            *load.problems(rows, settings.sensors, partial(_unsuitable, settings)),
+        ]
+    )
+
+
+def _unsuitable(settings: Settings, recording: Recording) -> list[str]:
+    problems = recording.band_problems(settings.band) if settings.band else []
+    try:
+        windows = windows_for(settings, recording)
+        windows.operators("tapered")
+        if isinstance(recording.data, mne.io.BaseRaw):
+            recording.onsets(windows.times)
+    except InputError as error:
+        problems += str(error).splitlines()
+    return problems
+
+
+def room_spectra() -> tuple[dict[str, Array], list[Path]]:
+    """Eigenvalues of one second of a real empty room, before and after the vendor's tSSS."""
+    if not data.present("neuromag-empty-room"):
+        return {}, []
+    paths = [file.local for file in data.datasets()["neuromag-empty-room"].files]
+    spectra = {}
+    for path in paths:
+        samples = open_data(path, "").get_data("meg")
+        spectra["SSS" if path.stem.endswith("sss") else "raw"] = descending(
+            np.cov(samples)
+        )[0]
+    return dict(sorted(spectra.items(), reverse=True)), paths

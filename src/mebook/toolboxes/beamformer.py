@@ -1,0 +1,237 @@
+"""A pipeline's beamformer for one data set, and its map over a lead field."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Literal
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from mebook.arrays import Array, checked, divided, unit
+from mebook.errors import InputError, unknown
+from mebook.inverse.lcmv import design
+from mebook.inverse.linalg import (
+    by_point,
+    descending,
+    numerical_rank,
+    projected_power,
+    strongest_directions,
+    times,
+    whitener,
+)
+from mebook.inverse.small import combine, matrix_power, quadratic_forms
+from mebook.toolboxes.covariance import Summary
+from mebook.toolboxes.pipelines import UNITS, Pipeline
+
+_BLOCK = 512  # points a step, so that what is computed for them stays in the cache
+
+
+class PreparedLeadfield:
+    """A lead field rearranged once, for `scan` to use many times.
+
+    Parameters
+    ----------
+    leadfield : array, shape (n_channels, n_points, 3)
+        In SI units.
+    precision : "double" or "single"
+        Single precision halves the memory and nearly halves the time of a scan. Maps
+        then agree with the toolboxes' to within 1e-4 of their peak, not 1e-7.
+    """
+
+    def __init__(
+        self, leadfield: Array, precision: Literal["double", "single"] = "double"
+    ) -> None:
+        if precision not in ("double", "single"):
+            raise InputError(unknown("precision", str(precision), ("double", "single")))
+        fields = checked("leadfield", leadfield, "channels", "points", 3)
+        self._all = by_point(fields.astype(precision, copy=False))
+
+    @cached_property
+    def _plane(self) -> Array:
+        fields = self._all.astype(float, copy=False)
+        return (strongest_directions(fields, 2) @ fields).astype(
+            self._all.dtype, copy=False
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Beamformer:
+    """A pipeline's inverse of one data set: ``basis @ diag(gains) @ basis.T``."""
+
+    pipeline: Pipeline
+    summary: Summary
+    types: Array
+    reg: float
+    basis: Array  # (channels, dimensions), for SI input
+    gains: Array
+    evoked_scale: float  # each toolbox's constant factor of the evoked power
+
+    @classmethod
+    def of(
+        cls,
+        pipeline: Pipeline,
+        summary: Summary,
+        types: Array,
+        rank: int | None,
+        reg: float,
+    ) -> "Beamformer":
+        """Convert units, whiten, cut the rank and regularise, in that order."""
+        if rank is None and (
+            pipeline.rank == "stated" or pipeline.whitening == "noise"
+        ):
+            rank = numerical_rank(summary.noise_cov)
+        units = _units(pipeline, types)
+        white = np.diag(units)
+        if pipeline.whitening == "noise":
+            white = whitener(summary.noise_cov * np.outer(units, units), rank) * units
+        elif pipeline.whitening == "data":
+            white = _block_whitener(summary.data_cov, types, reg)
+        if pipeline.adapts_to == "nothing":
+            mean = 1 / summary.evoked.shape[1]
+            return cls(
+                pipeline, summary, types, reg, white.T, np.ones(len(white)), mean
+            )
+        chosen = (
+            summary.data_cov if pipeline.adapts_to == "active" else summary.common_cov
+        )
+        values, vectors = descending(white @ chosen @ white.T)
+        loading = reg * (
+            values.sum() / len(types) if pipeline.loading == "mean" else values[0]
+        )
+        keep = {"full": len(values), "stated": rank or len(values)}.get(pipeline.rank)
+        if keep is None or not loading:  # rounding error cannot be inverted unloaded
+            above = int(
+                (values > 10 * len(types) * np.finfo(float).eps * values[0]).sum()
+            )
+            keep = min(keep or above, above)
+        values, basis = values[:keep], white.T @ vectors[:, :keep]
+        floor = max(loading, values[-1])
+        return cls(
+            pipeline, summary, types, reg, basis, 1 / (values + loading), 1 / floor
+        )
+
+    def map(self, leadfield: PreparedLeadfield) -> Array:
+        """The pipeline's output at every point."""
+        fields, pipeline = self._fields(leadfield), self.pipeline
+        if pipeline.output == "index":
+            return _in_blocks(partial(self._index, *self._noise_inverse()), fields)
+        if pipeline.output == "evoked":
+            return self.evoked_scale * self._evoked_power(fields)
+        active, baseline = self._window_powers(fields).T
+        seen = (active > 0) & (baseline > 0)
+        if pipeline.output == "change":
+            return divided(active - baseline, baseline * seen)
+        return np.log(np.where(seen, divided(active, baseline), 1))
+
+    def _evoked_power(self, fields: Array) -> Array:
+        # Filtered data have far fewer dimensions than samples, whatever their length.
+        left, sizes, _ = np.linalg.svd(
+            self.gains[:, None] * (self.basis.T @ self.summary.evoked), False
+        )
+        evoked = (left * sizes)[:, : max(1, (sizes > 1e-6 * sizes[0]).sum())]
+        ones = np.ones_like(self.gains)
+
+        size = sizes[0] or 1.0  # taken out, to stay within single precision's range
+        evoked = evoked / size
+
+        def power(fields: Array) -> Array:
+            fields = times(fields, self.basis)
+            mixing = self._design(quadratic_forms(fields, self.gains), True)
+            passed = times(combine(mixing, fields, ones), evoked)
+            return np.einsum("pot,pot->p", passed, passed)
+
+        return size**2 * _in_blocks(power, fields).astype(float)
+
+    def _window_powers(self, fields: Array) -> Array:
+        """The power (points, 2) that each filter passes of the two windows."""
+        basis, gains = self.basis, self.gains
+        if self.pipeline.weights in ("power", "vector"):
+            # These need only L' C^-1 L, so the basis is free to turn. Turned to the axes
+            # of the active window, it saves that window's matrix product.
+            basis, gains = basis * np.sqrt(gains), np.ones_like(gains)
+            variances, axes = np.linalg.eigh(basis.T @ self.summary.data_cov @ basis)
+            basis, active = basis @ axes, variances
+        else:
+            active = basis.T @ self.summary.data_cov @ basis
+        baseline = basis.T @ self.summary.noise_cov @ basis
+
+        def powers(block: Array) -> Array:
+            block = times(block, basis)
+            filters = combine(
+                self._design(quadratic_forms(block, gains), False), block, gains
+            )
+            first = (
+                filters**2 @ active
+                if active.ndim == 1
+                else projected_power(filters, active)
+            )
+            return np.c_[first.sum(1), projected_power(filters, baseline).sum(1)]
+
+        return _in_blocks(powers, fields).astype(float)
+
+    def weights(self, leadfield: PreparedLeadfield) -> Array:
+        """The filters (points, 1 or 3, channels) for SI data; unit gain unless evoked."""
+        fields = times(self._fields(leadfield), self.basis)
+        mixing = self._design(
+            quadratic_forms(fields, self.gains), self.pipeline.output == "evoked"
+        )
+        return times(combine(mixing, fields, self.gains), self.basis.T)
+
+    def _fields(self, leadfield: PreparedLeadfield) -> Array:
+        # EEG sees all three directions, so no toolbox drops one there.
+        flat = self.pipeline.directions == "plane" and "eeg" not in self.types
+        return leadfield._plane if flat else leadfield._all
+
+    def _design(self, forms: Array, normalised: bool) -> Array:
+        flat = self.pipeline.directions == "whitened plane" and "eeg" not in self.types
+        return design(forms, self.pipeline.weights, flat, normalised)
+
+    def _noise_inverse(self) -> tuple[Array, Array]:
+        noise = self.summary.noise_cov
+        alone = Summary(noise, noise, noise, self.summary.evoked)
+        rank = self.basis.shape[1] if self.pipeline.whitening != "data" else None
+        other = Beamformer.of(self.pipeline, alone, self.types, rank, self.reg)
+        return other.basis, other.gains
+
+    def _index(self, noise_basis: Array, noise_gains: Array, fields: Array) -> Array:
+        """The paper's Eq. 7 for a scalar beamformer, and its Eq. 4 for a vector one."""
+        forms = quadratic_forms(times(fields, self.basis), self.gains)
+        data, noise = (
+            forms[1],
+            quadratic_forms(times(fields, noise_basis), noise_gains)[1],
+        )
+        if self.pipeline.weights in ("power", "snr"):
+            best = unit(self._design(forms, False))
+            data, noise = best @ data @ best.mT, best @ noise @ best.mT
+        above, below = (
+            np.trace(matrix_power(m, -1), axis1=1, axis2=2) for m in (data, noise)
+        )
+        return divided(above, below)
+
+
+def _in_blocks(compute: Callable[[Array], Array], fields: Array) -> Array:
+    return np.concatenate(
+        [compute(fields[k : k + _BLOCK]) for k in range(0, len(fields), _BLOCK)]
+    )
+
+
+def _units(pipeline: Pipeline, types: Array) -> Array:
+    units = np.array([UNITS[pipeline.units][kind] for kind in types])
+    if pipeline.whitening == "noise" and "eeg" in types:
+        # Volts would drown tesla in the rounding error of the whitener.
+        return np.where(types == "eeg", 1e-7, 1.0)
+    return units
+
+
+def _block_whitener(covariance: Array, types: Array, reg: float) -> Array:
+    """Brainstorm's: each sensor type on its own, cut at single precision, then loaded."""
+    order, blocks = np.argsort(types, kind="stable"), []
+    for kind in np.unique(types):
+        values, vectors = descending(covariance[np.ix_(types == kind, types == kind)])
+        roots = np.sqrt(values)
+        kept = roots > len(roots) * np.spacing(np.float32(roots[0]))
+        blocks.append(
+            (vectors[:, kept] / np.sqrt(values[kept] + reg * values.mean())).T
+        )
+    return block_diag(*blocks)[:, np.argsort(order)]

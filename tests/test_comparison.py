@@ -1,0 +1,114 @@
+"""The toolbox comparison's short cuts and its recorded responses."""
+
+import mne
+import numpy as np
+import pytest
+from conftest import relative_error, settings_of
+
+from mebook import template
+from mebook.recordings.sss import sss_matrix
+from mebook.simulate import evoked
+from mebook.studies.toolboxes import beyond, phantom, simulated
+from mebook.studies.toolboxes import recorded as responses
+from mebook.studies.toolboxes.superposition import Superposition
+from mebook.toolboxes.covariance import Windows
+from mebook.toolboxes.measures import measure
+from mebook.toolboxes.pipelines import PIPELINES, TOOLBOXES
+from mebook.toolboxes.trials import epoch_times, from_continuous
+
+CHAPTER = "lcmv-toolboxes"
+
+
+@pytest.fixture(scope="module")
+def routes():
+    """One data set by the short cut, and plainly: added up, then through MNE's SSS."""
+    rng, info, n = np.random.default_rng(0), template.helmet("neuromag", 200.0), 4000
+    types, origin = np.array(info.get_channel_types()), (0, 0.01, 0.04)
+    background = evoked.empty_room(rng, info, n).astype(float)
+    onsets = evoked.draw_onsets(rng, n, 200, (1.0, 1.2))
+    responses = np.array([evoked.burst(200, hz, 0.2) for hz in (10, 17)])
+    courses = evoked.repeated(responses, onsets, n)
+    patterns = background.std(1, keepdims=True) * rng.standard_normal((306, 2))
+    windows = Windows(
+        epoch_times(200, (-0.2, 0.2)), (0.02, 0.2), (-0.2, -0.02), (2, 40)
+    )
+    mixings = {"raw": np.eye(306), "SSS": sss_matrix(info, origin)}
+    short = Superposition(background, courses, onsets, 200, windows, types, mixings)
+    raw = mne.io.RawArray(background + patterns @ courses, info)
+    plain = {"raw": raw, "SSS": mne.preprocessing.maxwell_filter(raw, origin=origin)}
+    return short, patterns, plain
+
+
+@pytest.mark.parametrize("toolbox", TOOLBOXES)
+@pytest.mark.parametrize("processing", ["raw", "SSS"])
+def test_the_short_cut_equals_the_plain_route(routes, toolbox, processing):
+    short, patterns, plain = routes
+    pipeline, samples = PIPELINES[toolbox], plain[processing].get_data()
+    theirs = from_continuous(
+        pipeline, samples, 200, short.onsets, short.windows, short.types
+    )
+    ours = short.summary(pipeline, patterns, processing)
+    assert ours.n_trials == theirs.n_trials == len(short.onsets) - 2
+    scale = np.diag(1 / np.sqrt(np.diag(theirs.data_cov)))
+    for name in ("data_cov", "noise_cov", "common_cov", "evoked"):
+        pair = (getattr(summary.through(scale), name) for summary in (ours, theirs))
+        assert (
+            relative_error(*pair) < 1e-6
+        )  # the background is kept in single precision
+
+
+def test_error_and_spread_of_a_known_map():
+    positions = np.c_[np.arange(5) * 0.005, np.zeros((5, 2))]
+    found = measure(np.array([0, -2, -4, 1.9, 3]), positions, 0.005, np.zeros(3))
+    assert (found["error_mm"], found["spread_cm3"]) == pytest.approx((10, 3 * 0.125))
+
+
+def test_every_swap_changes_exactly_one_choice():
+    for name, choice, _, pipeline in beyond.swaps():
+        changed = [
+            k for k, v in vars(pipeline).items() if v != getattr(PIPELINES[name], k)
+        ]
+        assert changed == ([] if choice == "none" else [choice])
+
+
+def test_the_phantom_is_where_the_paper_says():
+    radii = np.linalg.norm(phantom.dipoles()[0][4:12], axis=1) * 1e3
+    assert np.allclose(radii, [64, 54, 44, 34] * 2, atol=0.3)
+
+
+def test_the_recorded_movement_is_the_files(recorded):
+    positions = mne.chpi.read_head_pos(recorded("head_position/test_move_anon_raw.pos"))
+    times, moves, measured = phantom.movement(settings_of(CHAPTER, profile="paper"))
+    shifts, turns, _ = mne.chpi.head_pos_to_trans_rot_t(positions)
+    # A point of the head, in the helmet: by the file, and by our movements.
+    point = np.array([0.02, 0.01, 0.06])
+    in_helmet = np.einsum("kji,kj->ki", turns, point - shifts)
+    moved = moves[: len(shifts), :3, :3] @ point + moves[: len(shifts), :3, 3]
+    assert measured and times[-1] > 95 and (np.diff(times) > 0).all()
+    assert np.allclose((moved - shifts[0]) @ turns[0], in_helmet, atol=1e-6)
+
+
+def test_a_resting_recording_serves_as_background(tmp_path):
+    info = mne.pick_info(template.helmet("ctf275", 400.0), np.arange(0, 274, 3))
+    samples = evoked.empty_room(np.random.default_rng(0), info, 10_000) * 5
+    mne.io.RawArray(samples, info).save(path := tmp_path / "rest_raw.fif")
+    settings = settings_of(CHAPTER, background=path, grid_mm=10)
+    settings.check_inputs()
+    rows = simulated.source_rows(settings, 1, (80,))
+    assert {row["processing"] for row in rows} == {"raw"}
+    assert np.median([row["error_mm"] for row in rows]) < 10
+
+
+@pytest.mark.parametrize(
+    ("k", "dipole"),
+    [(0, (-17.8, -59.5, 64.6)), (1, (-55.4, 5.1, 95.8))],
+    ids=["visual", "CTF"],
+)
+def test_stable_recorded_responses_peak_near_their_dipole(recorded, k, dipole):
+    """The dipoles are MNE's own fits, with other settings than ours."""
+    recorded("mne_sample/test-ave.fif.gz"), recorded("ctf_somato")
+    settings = settings_of(CHAPTER, grid_mm=7)
+    (one,) = responses.run(settings, responses.rows_to_scan(settings)[k : k + 1])
+    peak = [one.rows[0][f"{axis}_mm"] for axis in "xyz"]
+    assert one.rows[0]["pipeline"] == "mne" and one.rows[0]["error_mm"] < 20
+    assert np.linalg.norm(np.subtract(peak, dipole)) < 20
