@@ -7,6 +7,8 @@ parts:
       - file: chapters/primer
       - file: chapters/weights-normalisation
       - file: chapters/lcmv-toolboxes
+      - file: chapters/group-inversion
+      - file: chapters/mesh-benchmark
   - caption: Guide
     chapters:
       - file: guide/commands

@@ -39,7 +39,9 @@ def test_every_figure_has_alt_text_and_names_its_data(chapter):
     ]
     assert cells
     for cell in cells:
-        assert re.match(r"\*\*(Simulated|Recorded|Template|Our)", cell.metadata.caption)
+        assert re.match(
+            r"\*\*(Simulated|Recorded|Template|Our|\{glue)", cell.metadata.caption
+        )
         assert len(cell.metadata.alt) > 20
 
 

@@ -94,7 +94,7 @@ def test_a_resting_recording_serves_as_background(tmp_path):
     mne.io.RawArray(samples, info).save(path := tmp_path / "rest_raw.fif")
     settings = settings_of(CHAPTER, background=path, grid_mm=10)
     settings.check_inputs()
-    rows = simulated.source_rows(settings, 1, (80,))
+    rows = simulated.source_rows(settings, 0, (80,))
     assert {row["processing"] for row in rows} == {"raw"}
     assert np.median([row["error_mm"] for row in rows]) < 10
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from mebook import InputError, PreparedLeadfield, band_pass, scan
 from mebook.inverse.linalg import by_point, strongest_directions
 from mebook.inverse.small import eigh
+from mebook.studies.toolboxes.beyond import swaps
 from mebook.toolboxes.beamformer import Beamformer
 from mebook.toolboxes.covariance import Summary, Windows, summarise, typical_trials
 from mebook.toolboxes.pipelines import PIPELINES, UNITS
@@ -61,6 +62,15 @@ def test_single_precision_keeps_its_promise(grid, case, toolbox):
         toolbox, PreparedLeadfield(grid[0], "single"), ch_types=grid[1], **case[1]
     )
     assert relative_error(ours, case[0][MAPS[toolbox]]) < 1e-4
+
+
+def test_single_precision_holds_for_every_mix_of_choices(grid, case):
+    double, single = PreparedLeadfield(grid[0]), PreparedLeadfield(grid[0], "single")
+    for *label, pipeline in swaps()[::3] + [s for s in swaps() if s[1] == "whitening"]:
+        beamformer = Beamformer.of(pipeline, Summary(**case[1]), grid[1], None, 0.05)
+        assert relative_error(beamformer.map(single), beamformer.map(double)) < 1e-4, (
+            label
+        )
 
 
 def test_weights_match_the_toolboxes(grid, case):

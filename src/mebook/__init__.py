@@ -7,9 +7,14 @@ chapters and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mebook.errors import InputError
+from mebook.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:
+    from mebook.bayes.evoked import invert_response, invert_responses
+    from mebook.bayes.group import invert_group
+    from mebook.bayes.posterior import Inversion
+    from mebook.bayes.reml import ReML, reml
+    from mebook.bayes.single import invert
     from mebook.forward.coils import Coils
     from mebook.forward.geometry import Mesh
     from mebook.forward.overlapping import overlapping_spheres
@@ -21,11 +26,19 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Coils",
+    "ConvergenceWarning",
     "InputError",
+    "Inversion",
     "Mesh",
     "PreparedLeadfield",
+    "ReML",
     "band_pass",
+    "invert",
+    "invert_group",
+    "invert_response",
+    "invert_responses",
     "overlapping_spheres",
+    "reml",
     "scan",
     "scan_response",
     "single_shell",
@@ -34,10 +47,17 @@ __all__ = [
 # Imported on first use, so that the command line starts without MNE and numba.
 _HOMES = {
     "Coils": "forward.coils",
+    "Inversion": "bayes.posterior",
     "Mesh": "forward.geometry",
     "PreparedLeadfield": "toolboxes.beamformer",
+    "ReML": "bayes.reml",
     "band_pass": "toolboxes.bandpass",
+    "invert": "bayes.single",
+    "invert_group": "bayes.group",
+    "invert_response": "bayes.evoked",
+    "invert_responses": "bayes.evoked",
     "overlapping_spheres": "forward.overlapping",
+    "reml": "bayes.reml",
     "scan": "toolboxes.scan",
     "scan_response": "toolboxes.responses",
     "single_shell": "forward.shell",

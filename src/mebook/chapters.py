@@ -9,6 +9,7 @@ CHAPTERS = {
     "primer": "primer",
     "weights-normalisation": "weights",
     "lcmv-toolboxes": "toolboxes",
+    "group-inversion": "group",
 }
 
 

@@ -21,6 +21,7 @@ from mebook.forward.geometry import (
     depth_below,
     move,
     remesh,
+    sphere_mesh,
 )
 from mebook.forward.head import LAYER_VERTICES, Head
 
@@ -103,6 +104,51 @@ def cortex() -> Mesh:
     )
     faces = [white["left"].faces, white["right"].faces + len(left)]
     return Mesh(np.vstack([left, right]), np.vstack(faces))
+
+
+@cache
+def spheres() -> tuple[Array, Array]:
+    """Where each hemisphere's vertices lie on the unit sphere when it is inflated."""
+    from nilearn.datasets import load_fsaverage
+
+    parts = load_fsaverage("fsaverage5")["sphere"].parts
+    return unit(parts["left"].coordinates.astype(float)), unit(
+        parts["right"].coordinates.astype(float)
+    )
+
+
+@cache
+def canonical_cortex(n_vertices: int, n_centres: int) -> Mesh:
+    """The cortex at another resolution.
+
+    Its vertices are ordered so that `n_centres` of them, evenly spaced in index as SPM
+    takes its patches, are evenly spread over the cortex too.
+    """
+    ball, halves = sphere_mesh(n_vertices // 2), np.split(cortex().vertices, 2)
+    sides = []
+    for side, sphere, flip in zip(
+        halves, spheres(), [(1, 1, 1), (-1, 1, 1)], strict=True
+    ):
+        angle, nearest = KDTree(sphere).query(ball.vertices * flip, k=3)
+        weights = 1 / (angle + 1e-9)
+        sides.append(
+            np.einsum(
+                "vk,vki->vi", weights / weights.sum(1, keepdims=True), side[nearest]
+            )
+        )
+    n = 2 * len(ball.vertices)
+    faces = np.vstack([ball.faces, ball.faces[:, ::-1] + n // 2])
+    spread = KDTree(ball.vertices).query(sphere_mesh(n_centres).vertices)[1]
+    spread[1::2] += n // 2  # alternately left and right: each is mirrored anyway
+    slots, order = (
+        -(-np.arange(1, n_centres + 1) * n // n_centres) - 1,
+        np.empty(n, int),
+    )
+    order[slots], order[np.setdiff1d(np.arange(n), slots)] = (
+        spread,
+        np.setdiff1d(np.arange(n), spread),
+    )
+    return Mesh(np.vstack(sides)[order], np.argsort(order)[faces])
 
 
 def evenly_spread(n_per_hemisphere: int = 2562) -> Array:

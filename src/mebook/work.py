@@ -63,6 +63,14 @@ def run_units(
     return [done[k] for k in range(len(units))]
 
 
+def shared(unit: "partial[Result]") -> Result:
+    """The result of a unit that other units build on: from the cache, or computed here."""
+    if kept := store.read(entry := store.unit_entry(unit)):
+        return kept[0]
+    store.write(entry, result := unit())
+    return result
+
+
 def _on_cores(todo: dict[int, Any], n_jobs: int | None) -> Iterator[tuple[int, Any]]:
     if (n_workers := n_jobs or cpu_count()) == 1:
         yield from (_compute(*job) for job in todo.items())

@@ -22,6 +22,15 @@ COLOURS = {
     "spm": GREEN,
     "brainstorm": ORANGE,
     "textbook": SKY,
+    "MN": ORANGE,
+    "GS": SKY,
+    "gGS": BLUE,
+    "ARD": PINK,
+    "gARD": VERMILION,
+    "MMN": ORANGE,
+    "LOR": GREY,
+    "EBB": GREEN,
+    "MSP": SKY,
     "data-driven": "black",
 }
 

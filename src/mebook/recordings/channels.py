@@ -57,7 +57,9 @@ def choose_channels(
             f"only {len(kept)} channels are usable ({causes}); 8 are the least. EEG "
             "needs positions or 10-05 names, and all files need the same names."
         )
-    unused = {n: f"not among sensors = {sensors}" for n in kinds if n not in names}
+    unused = {
+        n: f"not among the chosen sensors ({sensors})" for n in kinds if n not in names
+    }
     return kept, left_out | unused
 
 

@@ -3,10 +3,12 @@
 from typing import Any
 
 import mne
+import numpy as np
 
 from mebook import template
 from mebook.arrays import Array
 from mebook.errors import InputError
+from mebook.forward.geometry import Mesh, move
 from mebook.recordings.channels import choose_channels, match_compensation
 from mebook.recordings.recording import Recording
 
@@ -33,7 +35,34 @@ def as_estimate(values: Array, forward: mne.Forward, tmin: float, tstep: float) 
     space = forward["src"]
     kinds = {"surface": mne.SourceEstimate, "mixed": mne.MixedSourceEstimate}
     kind = kinds.get(space.kind, mne.VolSourceEstimate)
-    vertices = [part["vertno"] for part in space]
-    return kind(
-        values, vertices, float(tmin), float(tstep), space[0].get("subject_his_id")
+    # Morphed source spaces list their vertices in any order, and an estimate may not.
+    used = np.concatenate(
+        [part["vertno"].astype(np.int64) + k * 2**40 for k, part in enumerate(space)]
     )
+    vertices = [np.sort(part["vertno"]) for part in space]
+    return kind(
+        values[np.argsort(used)],
+        vertices,
+        float(tmin),
+        float(tstep),
+        space[0].get("subject_his_id"),
+    )
+
+
+def cortex_of(forward: mne.Forward) -> Mesh:
+    """The triangulation of a forward model's sources, with x = 0 between the hemispheres."""
+    space = forward["src"]
+    if space.kind != "surface" or any(part["use_tris"] is None for part in space):
+        raise InputError(
+            "The forward model must be on a triangulated cortex: a source space from "
+            "mne.setup_source_space with an 'oct' or 'ico' spacing."
+        )
+    faces, first = [], 0
+    for part in space:
+        number = np.full(part["np"], -1)
+        number[part["vertno"]] = first + np.arange(part["nuse"])
+        corners = number[part["use_tris"]]
+        faces.append(corners[(corners >= 0).all(1)])
+        first += part["nuse"]
+    vertices = move(np.linalg.inv(forward["mri_head_t"]["trans"]), forward["source_rr"])
+    return Mesh(vertices - (vertices[:, 0].mean(), 0, 0), np.vstack(faces))

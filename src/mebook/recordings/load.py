@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -83,6 +84,18 @@ def problems(
             yield from map(row.problem, check(load_checked(row, sensors)))
         except InputError as error:
             yield row.problem(error)
+
+
+def repeated_files(rows: Iterable[Row]) -> Iterator[str]:
+    """Rows whose data another row has already: a slip in copying, and a false sample size."""
+    used: dict[tuple[Path, str], Row] = {}
+    for row in rows:
+        if (
+            first := used.setdefault((row.file.resolve(), row.condition), row)
+        ) is not row and (first.subject, first.session) != (row.subject, row.session):
+            yield row.problem(
+                f"repeats the file of row {first.number}. Correct the path."
+            )
 
 
 def _head(

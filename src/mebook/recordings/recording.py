@@ -10,7 +10,9 @@ from scipy.linalg import orth
 from scipy.spatial import KDTree
 
 from mebook.arrays import Array
+from mebook.forward.geometry import Mesh, depth_below
 from mebook.forward.head import Head, leadfield, sensor_positions
+from mebook.inverse.linalg import whitener
 from mebook.recordings.events import stimulus_samples
 from mebook.recordings.files import chunks
 
@@ -96,6 +98,20 @@ class Recording:
             return _nearest_sources(self.forward, names, positions)
         return leadfield(self.sensors(names), self.head, positions)
 
+    def cortical_leadfield(self, names: list[str], cortex: Mesh) -> Array:
+        """Lead fields (channels, vertices) of dipoles normal to a mesh in the head frame.
+
+        A vertex outside the skull has none.
+        """
+        fields = np.einsum(
+            "cvi,vi->cv", self.leadfield(names, cortex.vertices), cortex.normals
+        )
+        return (
+            fields
+            if self.forward
+            else fields * (depth_below(self.head.inner_skull, cortex.vertices) > 0)
+        )
+
     def sensors(self, names: list[str]) -> mne.Info:
         """The named channels, then the reference sensors that their compensation needs."""
         info = self.data.info
@@ -124,6 +140,18 @@ class Recording:
         kept = np.eye(len(names))
         kept[np.ix_(meg, meg)] = levels[meg, None] * basis @ (basis.T / levels[meg])
         return projector @ kept
+
+    def scaling(self, names: list[str]) -> Array:
+        """The matrix for data and lead field that leaves white noise on independent rows.
+
+        It whitens by the given noise covariance, or else by each type's typical noise.
+        Dimensions that projectors, the reference or SSS removed are dropped, because
+        an inversion would take their silence for data.
+        """
+        kept = self.subspace(names) / self.noise_levels(names)[:, None]
+        if (noise := self.noise(names)) is None:
+            noise = np.diag(self.noise_levels(names) ** 2)
+        return whitener(kept @ noise @ kept.T) @ kept
 
     @property
     def is_cut(self) -> bool:

@@ -18,8 +18,8 @@ COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG = 0.0015, 1.0
 
 # ---- Noise
 
-# White sensor noise per root hertz, as specified for SQUID systems.
-SENSOR_NOISE = {"mag": 5e-15, "grad": 3e-13}
+# White sensor noise per root hertz, as specified for SQUID systems and gel electrodes.
+SENSOR_NOISE = {"mag": 5e-15, "grad": 3e-13, "eeg": 0.1e-6}
 # Background activity: 5,124 independent cortical dipoles with a 1/f spectrum, each
 # this strong per root hertz at 10 Hz. Up to 40 Hz the median Neuromag sensor then has
 # 120 fT or 28 fT/cm; the baseline of MNE's sample recording has 138 fT and 40 fT/cm.
@@ -91,3 +91,34 @@ RESPONSES = {
     ],
 }
 CALCARINE_BANK = 0.008  # above and below the sulcus
+
+# ---- EEG, and its response to the right median nerve
+
+# The background at the median electrode, per root hertz at 10 Hz. Independent dipoles
+# would give less than real EEG has, since EEG gains most from patches that act together.
+EEG_BACKGROUND = 1e-6
+CAP_TURN_DEG, ELECTRODE_SHIFT = 3.0, 0.003  # how differently a cap sits each time
+DIGITISING_ERROR = 0.002  # of each electrode, which the analysis does not know of
+# Each area's MNI position, the way that its surface faces, and its deflections as
+# (latency, spread, moment). Area 3b is on the back wall of the central sulcus, and gives
+# the N20 and P30. Area 1, on the crown behind it, is weaker and a little later.
+HAND_AREAS = {
+    "3b": (
+        (-0.038, -0.024, 0.052),
+        (-0.3, 0.95, 0.0),
+        [(0.020, 0.002, 15e-9), (0.030, 0.004, -20e-9)],
+    ),
+    "1": (
+        (-0.046, -0.026, 0.058),
+        (-0.7, 0.0, 0.7),
+        [(0.024, 0.0025, 7e-9), (0.035, 0.004, -7e-9)],
+    ),
+}
+HAND_SPREAD = 0.005  # between people along each axis, after warping to the template
+STIMULUS_SPREAD = 0.001  # between recordings: the stimulator excites other fibres
+LATENCY_SPREAD_S = 0.0012  # arms differ in length
+NOISE_SPREAD = 0.2  # of the background's level, between recordings
+# Litvak and Friston kept 1,545 of 1,800 trials on average, and report how many of their
+# 55 recordings had this many bad channels.
+SPOILT_TRIALS, SPOILT_BY = 0.14, 100e-6
+BAD_ELECTRODES = {0: 34, 1: 12, 2: 5, 3: 2, 6: 2}

@@ -130,18 +130,17 @@ class Beamformer:
             self.gains[:, None] * (self.basis.T @ self.summary.evoked), False
         )
         evoked = (left * sizes)[:, : max(1, (sizes > 1e-6 * sizes[0]).sum())]
-        ones = np.ones_like(self.gains)
-
-        size = sizes[0] or 1.0  # taken out, to stay within single precision's range
+        # Sizes are taken out, to stay within single precision's range.
+        size, level = sizes[0] or 1.0, np.full_like(self.gains, self.gains.max())
         evoked = evoked / size
 
         def power(fields: Array) -> Array:
             fields = times(fields, self.basis)
             mixing = self._design(quadratic_forms(fields, self.gains), True)
-            passed = times(combine(mixing, fields, ones), evoked)
+            passed = times(combine(mixing, fields, level), evoked)
             return np.einsum("pot,pot->p", passed, passed)
 
-        return size**2 * _in_blocks(power, fields).astype(float)
+        return (size / level[0]) ** 2 * _in_blocks(power, fields).astype(float)
 
     def _window_powers(self, fields: Array) -> Array:
         """The power (points, 2) that each filter passes of the two windows."""

@@ -40,7 +40,8 @@ def swaps() -> list[tuple[str, str, str, Pipeline]]:
                         replace(own, **{choice: value}),
                     )
                 )
-    return found
+    # A filter that does not adapt has the same SNR in every direction, so none is best.
+    return [s for s in found if (s[3].adapts_to, s[3].weights) != ("nothing", "snr")]
 
 
 def run_swaps(settings: Settings) -> pd.DataFrame:

@@ -231,7 +231,7 @@ def averages(scanned: list[Scanned]) -> Figure:
     for ax, one in zip(axes, scanned, strict=False):
         (unit, factor), facts = SHOWN_IN[one.sensor_type], one.reading.facts
         ax.plot(one.times * 1e3, factor * one.average.T, color=GREY, lw=0.3)
-        ax.axvline(facts["dipole_at_ms"], color=VERMILION)
+        ax.axvline(one.dipole["at_ms"], color=VERMILION)
         title = f"{facts['condition'][:15]}\n{facts['trials']} trials, {unit}"
         ax.set_title(title, fontsize=8.5, parse_math=False)
         ax.set_xlabel("Time (ms)")

@@ -53,7 +53,7 @@ def against_snr(
 def _scatter(ax: Axes, table: pd.DataFrame, measure: str) -> None:
     for name in TOOLBOXES:
         own = table[table.pipeline == name]
-        size = 4 + 0.9 * np.sqrt(own.amplitude_nam) if "amplitude_nam" in own else 22
+        size = 8 + 0.9 * np.sqrt(own.amplitude_nam) if "amplitude_nam" in own else 22
         ax.scatter(
             own.snr_db,
             own[measure],
@@ -65,13 +65,12 @@ def _scatter(ax: Axes, table: pd.DataFrame, measure: str) -> None:
         )
     # The paper's curve: a polynomial through each data set's worst toolbox.
     worst = table.groupby("snr_db")[measure].max()
-    if (degree := min(4, len(worst) // 4)) >= 1:
-        log = measure == "spread_cm3"
-        fit = Polynomial.fit(worst.index, np.log(worst) if log else worst, degree)
-        x, y = fit.linspace()
-        ax.plot(
-            x, np.minimum(np.exp(y) if log else y, worst.max()), color="black", lw=1.5
-        )
+    if len(worst) > 1:  # of the logarithm, so that the curve stays above zero
+        degree = int(np.clip(len(worst) // 5, 1, 4))
+        x, y = Polynomial.fit(
+            worst.index, np.log(np.maximum(worst, 0.1)), degree
+        ).linspace()
+        ax.plot(x, np.minimum(np.exp(y), worst.max()), color="black", lw=1.5)
 
 
 def _legend(figure: Figure, names: tuple[str, ...]) -> None:
@@ -176,9 +175,9 @@ def rule(training: pd.DataFrame, held_out: pd.DataFrame) -> Figure:
     )
     left.set_ylim(bottom=0)
     shares, names = beyond.accuracy_by_snr(held_out), (*TOOLBOXES, "data-driven")
-    for name in names:
+    for k, name in enumerate(names):
         right.plot(
-            shares.index + beyond.BIN_DB / 2,
+            shares.index + beyond.BIN_DB / 2 + 0.15 * (k - 2),
             100 * shares[name],
             color=COLOURS[name],
             marker=_MARKERS[name],

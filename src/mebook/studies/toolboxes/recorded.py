@@ -1,6 +1,7 @@
 """The pipelines on recorded responses: the public ones, or a user's study."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ class Scanned:
     """All pipelines' results for one recording."""
 
     reading: Reading
+    dipole: dict[str, float]  # in the head frame, with how stable it is
     rows: list[dict[str, Any]]  # a pipeline each; positions in the head frame
     maps: dict[str, Array]  # on the MNI grid
     dipole_mni: Array
@@ -93,14 +95,22 @@ def table(scanned: list[Scanned]) -> pd.DataFrame:
     return pd.DataFrame([row for one in scanned for row in one.rows])
 
 
+def dipoles(scanned: list[Scanned]) -> list[dict[str, Any]]:
+    """Each recording's fitted dipole."""
+    return [_labels(one) | one.dipole for one in scanned]
+
+
 def distances(scanned: list[Scanned]) -> list[dict[str, Any]]:
-    """For each recording: its dipole's fit, and each pipeline's distance from it in mm."""
-    shown = ("subject", "condition", "dipole_fit_percent")
+    """Each pipeline's distance from each recording's dipole."""
     return [
-        {key: one.reading.facts[key] for key in shown}
-        | {NAMES[row["pipeline"]]: round(row["error_mm"]) for row in one.rows}
+        _labels(one)
+        | {f"{NAMES[row['pipeline']]}_mm": round(row["error_mm"]) for row in one.rows}
         for one in scanned
     ]
+
+
+def _labels(one: Scanned) -> dict[str, Any]:
+    return {key: one.reading.facts[key] for key in ("subject", "condition")}
 
 
 def windows_for(settings: Settings, recording: Recording) -> Windows:
@@ -168,18 +178,46 @@ def _scan(settings: Settings, row: Row) -> Scanned:
                 **found,
             }
         )
-    facts = {
-        "trials": first.summary.n_trials,
-        "noise": first.noise,
+    # The same again on the first and on the last two thirds of the window.
+    (start, stop), moved = windows.active, []
+    for active in [
+        (start, stop - (stop - start) / 3),
+        (start + (stop - start) / 3, stop),
+    ]:
+        with suppress(InputError):  # too short to be split
+            part = summarise_response(
+                PIPELINES["mne"], recording, replace(windows, active=active)
+            )
+            values = beamform(
+                PIPELINES["mne"], recording, part, fields["bem"], settings.reg
+            )
+            moved.append(
+                [
+                    positions[values.argmax()],
+                    fit_dipole(recording, part.summary, part.rank)[0],
+                ]
+            )
+    shifts = (
+        np.linalg.norm(np.subtract(*moved), axis=1) if len(moved) == 2 else [np.nan] * 2
+    )
+    fitted = {
         "snr_db": first.summary.snr_db(timing, first.rank),
-        "dipole_at_ms": 1e3 * times[sample],
-        "dipole_fit_percent": fit,
-        **{f"dipole_{axis}_mm": 1e3 * x for axis, x in zip("xyz", dipole, strict=True)},
+        "at_ms": 1e3 * times[sample],
+        **{
+            f"{axis}_mm": round(1e3 * x, 1)
+            for axis, x in zip("xyz", dipole.tolist(), strict=True)
+        },
+        "fit_percent": fit,
+        "dipole_shift_mm": 1e3 * shifts[1],
+        "peak_shift_mm": 1e3 * shifts[0],
     }
-    reading = describe(recording, first.rank, **facts)
+    reading = describe(
+        recording, first.rank, trials=first.summary.n_trials, noise=first.noise
+    )
     average = first.summary.evoked[timing]
     return Scanned(
         reading,
+        fitted,
         rows,
         maps,
         move(to_mni, dipole),

@@ -28,6 +28,8 @@ from mebook.work import run_units
 
 EXPLORED_REGS = (0.0005, 0.005, 0.05, 0.5, 5, 50)
 
+_SHOWN_NEAR = (-0.045, -0.025, 0.04)  # MNI: the example is the source nearest to this
+
 Rows = list[dict[str, Any]]
 
 
@@ -126,7 +128,10 @@ def example(settings: Settings) -> dict[str, Any]:
 
 
 def _example(settings: Settings) -> dict[str, Any]:
-    data = Datasets(settings, 0)
+    places = template.cortex().vertices[source_vertices(settings.size.n_sources)]
+    data = Datasets(
+        settings, int(np.linalg.norm(places - _SHOWN_NEAR, axis=1).argmin())
+    )
     scene, (samples, sfreq), experiment = (
         data.scene,
         data.scene.background,
@@ -165,9 +170,7 @@ def _example(settings: Settings) -> dict[str, Any]:
             (nam, reg): data.map(PIPELINES["mne"], nam, "raw", reg).astype(np.float32)
             for nam, reg in product((10, 80, 800), EXPLORED_REGS)
         },
-        "positions_mni": template.cortex().vertices[
-            source_vertices(settings.size.n_sources)
-        ],
+        "positions_mni": places,
         "snrs": {nam: data.snr_db(nam, "raw") for nam in (10, 80, 800)},
     }
 

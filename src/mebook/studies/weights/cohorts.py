@@ -116,7 +116,10 @@ def check_study(settings: Settings) -> None:
     assert settings.study is not None
     table, problems = read_table(settings.study)
     rows = _chosen(table, settings)
-    problems += _unpaired(table, rows, settings.conditions)
+    problems += [
+        *_unpaired(table, rows, settings.conditions),
+        *load.repeated_files(rows),
+    ]
     refuse(
         [
             *problems,
@@ -136,7 +139,6 @@ def _unpaired(
         )
         return
     have = {(row.subject, folded(row.condition)) for row in rows}
-    used: dict[Path, Row] = {}
     for row in rows:
         for name in conditions:
             if (row.subject, folded(name)) not in have:
@@ -144,11 +146,6 @@ def _unpaired(
                     f"subject {row.subject!r} has no {name!r} recording to pair it "
                     "with. Add one, or remove the subject."
                 )
-        first = used.setdefault(row.file.resolve(), row)
-        if first.subject != row.subject or first.session != row.session:
-            yield row.problem(
-                f"repeats the file of row {first.number}. Correct the path."
-            )
 
 
 def _unsuitable(settings: Settings, recording: Recording) -> list[str]:

@@ -1,0 +1,1 @@
+"""Empirical Bayesian source inversion, as in SPM. Arrays in, dataclasses out."""

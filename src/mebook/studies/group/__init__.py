@@ -1,0 +1,1 @@
+"""Group source inversion by ReML (Litvak and Friston 2008)."""

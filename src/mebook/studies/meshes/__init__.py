@@ -1,0 +1,1 @@
+"""Ranking inversions on distorted cortical meshes (Little et al. 2018)."""
