@@ -11,6 +11,7 @@ CHAPTERS = {
     "lcmv-toolboxes": "toolboxes",
     "group-inversion": "group",
 }
+PAPERS = [name for name in CHAPTERS if name != "primer"]
 
 
 def parameter_model(chapter: str) -> type[Parameters]:

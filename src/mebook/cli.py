@@ -66,6 +66,16 @@ def _parser() -> _Parser:
     notebooks = command("notebooks", "write the chapters as notebooks for JupyterLab")
     notebooks.add_argument("out", type=Path, metavar="DIR")
 
+    record = command(
+        "record", "for maintainers: renew the book's published-size tables"
+    )
+    record.add_argument(
+        "chapters", nargs="*", default=[], metavar="CHAPTER", help="default: all"
+    )
+    record.add_argument(
+        "--only", choices=["paper", "seeds"], help="one of its two parts"
+    )
+
     data = command("data", "list, download or check the public recordings")
     data.add_argument("action", choices=["list", "fetch", "verify"])
     data.add_argument("names", nargs="*", default=[], metavar="NAME", help="data sets")
@@ -91,7 +101,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(args: argparse.Namespace) -> int:
-    from mebook.press import commands, downloads
+    from mebook.press import commands, downloads, record
     from mebook.press.parameter_file import read_parameters
 
     match args.command, getattr(args, "action", None):
@@ -112,6 +122,8 @@ def _dispatch(args: argparse.Namespace) -> int:
             commands.params(args.chapter)
         case "notebooks", _:
             commands.notebooks(args.out)
+        case "record", _:
+            record.record(args.chapters, args.only)
         case "data", "list":
             downloads.show(args.names)
         case "data", "fetch":

@@ -14,6 +14,11 @@ def content() -> Path:
     return installed if installed.is_dir() else PACKAGE.parents[1]
 
 
+def published() -> Path:
+    """The tables of the published-size runs, which ``mebook record`` writes."""
+    return content() / "book" / "recorded"
+
+
 def data_folder() -> Path:
     """Where fetched recordings are kept."""
     return _setting("MEBOOK_DATA", "data")

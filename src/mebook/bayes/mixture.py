@@ -83,7 +83,16 @@ class Mixture:
         precision, log_det = inverse(self.covariance(weights, floor))
         fit = precision @ sample
         dense = np.flatnonzero(on_matrices)
-        products = precision @ self.matrices[dense] * on_matrices[dense, None, None]
+        if (
+            len(dense) == 1
+            and not on_columns.any()
+            and (on_matrices @ self.traces[len(on_diagonals) :][: len(on_matrices)])
+            > 1e-3 * d.sum()
+        ):
+            # P times all components is the identity, so one product follows from the rest.
+            products = (np.eye(self.n) - precision * (d.sum(0) + floor))[None]
+        else:
+            products = precision @ self.matrices[dense] * on_matrices[dense, None, None]
         flat = products.reshape(len(dense), self.n**2)
         turned = products.mT.reshape(len(dense), self.n**2)
         slopes = [

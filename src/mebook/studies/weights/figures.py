@@ -26,6 +26,7 @@ from mebook.recordings.ica import SPIKY
 from mebook.studies.weights import remedies, theory
 from mebook.studies.weights.group import Group
 from mebook.studies.weights.pipeline import SPECTRUM_HZ
+from mebook.template import Grid
 
 _DIPOLES = {"A": "black", "B": ORANGE, "C": GREEN}
 _SESSIONS = (SKY, PINK)
@@ -211,14 +212,19 @@ def cleaning(group: Group) -> Figure:
     return figure
 
 
-def t_maps(group: Group, threshold: float, truth: Array | None = None) -> Figure:
-    """The paper's Fig. 2. Where no voxel could be significant, t is uncorrected."""
-    rows: dict[str, Array] = {}
-    for (weights, measure), test in group.tests.items():
-        shown = np.abs(test.t) > threshold
-        if group.can_be_significant:
-            shown = test.rises(threshold) | test.falls(threshold)
-        rows[f"{weights.capitalize()}\n{measure}"] = np.where(shown, test.t, np.nan)
+def t_maps(voxels: pd.DataFrame, threshold: float) -> Figure:
+    """The paper's Fig. 2, from `Group.voxels`, with the true change if it has that column."""
+    places = voxels[["x_mm", "y_mm", "z_mm"]].to_numpy()
+    step = np.diff(np.unique(places[:, 0])).min()
+    grid = Grid(np.rint(places / step).astype(int), step / 1e3)
+    rows = {
+        c[:-2].capitalize().replace("_", "\n"): voxels[c].to_numpy()
+        for c in voxels
+        if c.endswith("_t")
+    }
+    truth = (
+        voxels.true_change_nam.to_numpy() / 1e9 if "true_change_nam" in voxels else None
+    )
     first = int(truth is not None)
     figure, axes = panels(first + 4, 5, 1.45 * (first + 4))
     if truth is not None:
@@ -226,7 +232,7 @@ def t_maps(group: Group, threshold: float, truth: Array | None = None) -> Figure
         values = np.where(np.abs(truth) * 1e9 > 0.1 * limit, truth * 1e9, np.nan)
         image = _row(
             axes[0],
-            group,
+            grid,
             "Ground\ntruth",
             values,
             cmap=anatomy.SIGNED,
@@ -237,7 +243,7 @@ def t_maps(group: Group, threshold: float, truth: Array | None = None) -> Figure
     limit = max(10, 2 * threshold)
     for row, (label, values) in zip(axes[first:], rows.items(), strict=True):
         image = _row(
-            row, group, label, values, cmap=anatomy.SIGNED, vmin=-limit, vmax=limit
+            row, grid, label, values, cmap=anatomy.SIGNED, vmin=-limit, vmax=limit
         )
     bar = figure.colorbar(
         image, ax=axes[first:], label="Paired t", aspect=34, extend="both"
@@ -255,7 +261,7 @@ def ratio_maps(group: Group) -> Figure:
     for row, (weights, ratio) in zip(axes, ratios.items(), strict=True):
         image = _row(
             row,
-            group,
+            group.grid,
             weights.capitalize(),
             ratio,
             cmap="RdBu_r",
@@ -271,11 +277,11 @@ def ratio_maps(group: Group) -> Figure:
     return figure
 
 
-def _row(axes: Array, group: Group, label: str, values: Array, **colours: Any) -> Any:
+def _row(axes: Array, grid: Grid, label: str, values: Array, **colours: Any) -> Any:
     for ax, z in zip(axes, _SLICES_MM, strict=False):
-        anatomy.brain_slice(ax, group.grid, values, "z", z, **colours)
+        anatomy.brain_slice(ax, grid, values, "z", z, **colours)
     axes[0].set_ylabel(label)
-    return anatomy.brain_slice(axes[-1], group.grid, values, "x", -8, **colours)
+    return anatomy.brain_slice(axes[-1], grid, values, "x", -8, **colours)
 
 
 def _title_slices(axes: Array) -> None:

@@ -84,6 +84,21 @@ class Group:
             for (weights, measure), test in self.tests.items()
         )
 
+    def voxels(self, threshold: float) -> pd.DataFrame:
+        """Each voxel's t where it is significant and beyond `threshold`, and otherwise NaN.
+
+        Where no voxel could be significant, t is uncorrected.
+        """
+        table = pd.DataFrame(
+            np.round(self.grid.mni * 1e3, 3), columns=["x_mm", "y_mm", "z_mm"]
+        )
+        for (weights, measure), test in self.tests.items():
+            shown = np.abs(test.t) > threshold
+            if self.can_be_significant:
+                shown = test.rises(threshold) | test.falls(threshold)
+            table[f"{weights}_{measure}_t"] = np.where(shown, test.t.round(2), np.nan)
+        return table
+
     def images(self) -> dict[str, Array]:
         """The maps to save: ratio, t and corrected p."""
         images = {f"{w}_mean_ratio": self.ratio(w) for w in ("raw", "normalised")}
