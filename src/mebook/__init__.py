@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from mebook.forward.geometry import Mesh
     from mebook.forward.overlapping import overlapping_spheres
     from mebook.forward.shell import single_shell
+    from mebook.studies.meshes.benchmark import Benchmark, mesh_benchmark
     from mebook.toolboxes.bandpass import band_pass
     from mebook.toolboxes.beamformer import PreparedLeadfield
     from mebook.toolboxes.responses import scan_response
     from mebook.toolboxes.scan import scan
 
 __all__ = [
+    "Benchmark",
     "Coils",
     "ConvergenceWarning",
     "InputError",
@@ -37,6 +39,7 @@ __all__ = [
     "invert_group",
     "invert_response",
     "invert_responses",
+    "mesh_benchmark",
     "overlapping_spheres",
     "reml",
     "scan",
@@ -46,6 +49,7 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without MNE and numba.
 _HOMES = {
+    "Benchmark": "studies.meshes.benchmark",
     "Coils": "forward.coils",
     "Inversion": "bayes.posterior",
     "Mesh": "forward.geometry",
@@ -56,6 +60,7 @@ _HOMES = {
     "invert_group": "bayes.group",
     "invert_response": "bayes.evoked",
     "invert_responses": "bayes.evoked",
+    "mesh_benchmark": "studies.meshes.benchmark",
     "overlapping_spheres": "forward.overlapping",
     "reml": "bayes.reml",
     "scan": "toolboxes.scan",

@@ -10,6 +10,7 @@ CHAPTERS = {
     "weights-normalisation": "weights",
     "lcmv-toolboxes": "toolboxes",
     "group-inversion": "group",
+    "mesh-benchmark": "meshes",
 }
 PAPERS = [name for name in CHAPTERS if name != "primer"]
 

@@ -21,6 +21,7 @@ from mebook.forward.geometry import (
     depth_below,
     move,
     remesh,
+    resample,
     sphere_mesh,
 )
 from mebook.forward.head import LAYER_VERTICES, Head
@@ -89,8 +90,8 @@ def head() -> Head:
 
 
 @cache
-def cortex() -> Mesh:
-    """fsaverage5 halfway between white and pial surface, left hemisphere first.
+def cortex(depth: float = 0.5) -> Mesh:
+    """fsaverage5 between its pial (`depth` 0) and white surface (1), left hemisphere first.
 
     20,484 vertices in MNI metres. The first 2,562 of each hemisphere cover it evenly.
     """
@@ -99,7 +100,7 @@ def cortex() -> Mesh:
     surfaces = load_fsaverage("fsaverage5")
     white, pial = surfaces["white_matter"].parts, surfaces["pial"].parts
     left, right = (
-        (white[side].coordinates + pial[side].coordinates) / 2e3
+        (depth * white[side].coordinates + (1 - depth) * pial[side].coordinates) / 1e3
         for side in ("left", "right")
     )
     faces = [white["left"].faces, white["right"].faces + len(left)]
@@ -125,17 +126,12 @@ def canonical_cortex(n_vertices: int, n_centres: int) -> Mesh:
     takes its patches, are evenly spread over the cortex too.
     """
     ball, halves = sphere_mesh(n_vertices // 2), np.split(cortex().vertices, 2)
-    sides = []
-    for side, sphere, flip in zip(
-        halves, spheres(), [(1, 1, 1), (-1, 1, 1)], strict=True
-    ):
-        angle, nearest = KDTree(sphere).query(ball.vertices * flip, k=3)
-        weights = 1 / (angle + 1e-9)
-        sides.append(
-            np.einsum(
-                "vk,vki->vi", weights / weights.sum(1, keepdims=True), side[nearest]
-            )
+    sides = [
+        resample(*parts)
+        for parts in zip(
+            halves, spheres(), [ball.vertices, ball.vertices * (-1, 1, 1)], strict=True
         )
+    ]
     n = 2 * len(ball.vertices)
     faces = np.vstack([ball.faces, ball.faces[:, ::-1] + n // 2])
     spread = KDTree(ball.vertices).query(sphere_mesh(n_centres).vertices)[1]

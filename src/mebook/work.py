@@ -34,10 +34,13 @@ def random(seed: int, *purpose: str | int) -> np.random.Generator:
 
 
 def run_units(
-    label: str, units: Sequence["partial[Result]"], settings: StudyParameters
+    label: str,
+    units: Sequence["partial[Result]"],
+    settings: StudyParameters,
+    keep: bool = True,
 ) -> list[Result]:
     """Each unit's result, in order. Units that an earlier run finished are not repeated."""
-    entries = [store.unit_entry(unit) for unit in units]
+    entries = [store.unit_entry(unit) for unit in units if keep]
     done = {
         k: kept[0] for k, entry in enumerate(entries) if (kept := store.read(entry))
     }
@@ -58,7 +61,8 @@ def run_units(
             mininterval=10 if terminal == "lines" else 0.2,
             smoothing=0,
         ):
-            store.write(entries[k], result)
+            if keep:
+                store.write(entries[k], result)
             done[k] = result
     return [done[k] for k in range(len(units))]
 

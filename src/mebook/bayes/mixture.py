@@ -7,6 +7,7 @@ diagonal; a dense matrix; or a sum of outer products of columns, never formed.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.linalg import lapack
 
 from mebook.arrays import Array
@@ -27,7 +28,8 @@ class Mixture:
     """Components of an n x n covariance, in the order diagonals, matrices, columns.
 
     `members` (components, columns) says which columns each of the last kind sums;
-    without it, each column is a component of its own.
+    without it, each column is a component of its own. `precision` is that of the
+    matrix products.
     """
 
     def __init__(
@@ -37,12 +39,17 @@ class Mixture:
         matrices: Array | None = None,
         columns: Array | None = None,
         members: Array | None = None,
+        precision: DTypeLike = float,
     ) -> None:
         self.n = n
         self.diagonals = np.zeros((0, n)) if diagonals is None else diagonals
-        self.matrices = np.zeros((0, n, n)) if matrices is None else matrices
-        self.columns = np.zeros((n, 0)) if columns is None else columns
-        self.members = members
+        self.matrices = np.asarray(
+            np.zeros((0, n, n)) if matrices is None else matrices, precision
+        )
+        self.columns = np.asarray(
+            np.zeros((n, 0)) if columns is None else columns, precision
+        )
+        self.members = None if members is None else members.astype(precision)
         lengths = (self.columns**2).sum(0)
         self.traces = np.concatenate(
             [
@@ -58,7 +65,9 @@ class Mixture:
 
     def covariance(self, weights: Array, floor: float = 0.0) -> Array:
         """The weighted sum, plus `floor` times the identity."""
-        on_diagonals, on_matrices, on_columns = self._split(weights)
+        on_diagonals, on_matrices, on_columns = self._split(
+            weights.astype(self.columns.dtype)
+        )
         if self.members is not None:
             on_columns = on_columns @ self.members
         used = np.flatnonzero(on_columns)
@@ -81,16 +90,20 @@ class Mixture:
             return Moments(fit.sum() - np.log(precision).sum(), d @ (fit - 1), d @ d.T)
 
         precision, log_det = inverse(self.covariance(weights, floor))
+        sample, d, on_matrices, on_columns = (
+            x.astype(precision.dtype, copy=False)
+            for x in (sample, d, on_matrices, on_columns)
+        )
         fit = precision @ sample
         dense = np.flatnonzero(on_matrices)
         if (
             len(dense) == 1
             and not on_columns.any()
-            and (on_matrices @ self.traces[len(on_diagonals) :][: len(on_matrices)])
-            > 1e-3 * d.sum()
+            and d.sum() < 1e3 * (weights @ self.traces - d.sum())
         ):
             # P times all components is the identity, so one product follows from the rest.
-            products = (np.eye(self.n) - precision * (d.sum(0) + floor))[None]
+            products = (precision * -(d.sum(0) + float(floor)))[None]
+            products[0].flat[:: self.n + 1] += 1
         else:
             products = precision @ self.matrices[dense] * on_matrices[dense, None, None]
         flat = products.reshape(len(dense), self.n**2)
@@ -112,7 +125,11 @@ class Mixture:
             )
             slopes.append(slope)
             overlaps = np.block([[overlaps, cross], [cross.T, own]])
-        return Moments(float(np.trace(fit)) + log_det, np.concatenate(slopes), overlaps)
+        return Moments(
+            float(np.trace(fit, dtype=float)) + log_det,
+            np.concatenate(slopes),
+            overlaps.astype(float, copy=False),
+        )
 
     def _column_moments(
         self,
@@ -146,14 +163,17 @@ def inverse(covariance: Array) -> tuple[Array, float]:
     """
     n = len(covariance)
     ridged = covariance.copy()
-    ridged.flat[:: n + 1] += (ridge := _epsilon(np.abs(covariance).sum(1).max(), n))
-    root, failed = lapack.dpotrf(ridged.T, lower=True, overwrite_a=True)
+    ridged.flat[:: n + 1] += (
+        ridge := _epsilon(float(np.abs(covariance).sum(1).max()), n)
+    )
+    factorise, invert = lapack.get_lapack_funcs(("potrf", "trtri"), (ridged,))
+    root, failed = factorise(ridged.T, lower=True, overwrite_a=True)
     if failed:  # singular, and rounding made it slightly negative
         values, vectors = np.linalg.eigh(covariance)
         values = np.maximum(values, 0) + ridge
         return vectors / values @ vectors.T, float(np.log(values).sum())
-    log_det = 2 * float(np.log(np.diagonal(root)).sum())
-    half = lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
+    log_det = 2 * float(np.log(np.diagonal(root), dtype=float).sum())
+    half = invert(root, lower=True, overwrite_c=True)[0]
     return half.T @ half, log_det
 
 

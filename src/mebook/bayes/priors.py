@@ -16,6 +16,7 @@ from mebook.arrays import Array, divided
 from mebook.bayes import patches, search
 from mebook.bayes.mixture import Mixture, inverse
 from mebook.bayes.reml import TODAY, ReML, fit
+from mebook.inverse.linalg import whitener
 
 METHODS = ("MMN", "LOR", "EBB", "GS", "ARD", "MSP")
 _BLOCK = 1024  # vertices a step
@@ -37,6 +38,7 @@ class Data:
     scatter: Array
     n_samples: int
     channels: Array
+    rank: int | None = None  # if it is below the number of channels, as after SSS
 
     @cached_property
     def floor(self) -> float:
@@ -92,7 +94,7 @@ class SourceModel:
 
     @cached_property
     def patch_fields(self) -> Array:
-        return patches.spread(self.green[self.centres], self.fields).T.astype(float)
+        return patches.spread(self.green[self.centres], self.fields).T
 
     def weighted_gram(self, variances: Array) -> Array:
         """L diag(variances) L'."""
@@ -112,9 +114,10 @@ class SourceModel:
             method != "ARD"
         )
         searches += [search.ard] * (method != "GS")
-        fields = self.patch_fields
+        fields = self.patch_fields.astype(float)
         found = [
-            s(fields[data.channels], data.scatter, data.n_samples) for s in searches
+            s(self.patch_fields[data.channels], data.scatter, data.n_samples)
+            for s in searches
         ]
         shapes = [
             (Prior(patches=s.variances), fields * s.variances @ fields.T) for s in found
@@ -131,11 +134,12 @@ class SourceModel:
     def beamformer_variances(self, data: Data) -> Array:
         """EBB's prior: the power of a beamformer on each vertex's smoothed lead field."""
         n, n_all = len(data.scatter), self.fields.shape[1]
-        precision = inverse(data.scatter * n / np.trace(data.scatter))[0]
-        root, failed = lapack.dpotrf(precision, lower=True)
-        if failed:
-            values, vectors = np.linalg.eigh(precision)
-            root = np.linalg.qr((vectors * np.sqrt(np.maximum(values, 0))).T, "r").T
+        scatter = data.scatter * n / np.trace(data.scatter)
+        root, failed = lapack.dpotrf(inverse(scatter)[0], lower=True)
+        if failed or data.rank:  # then within the dimensions that the data hold
+            root = np.zeros((n, n))
+            triangle = np.linalg.qr(whitener(scatter, data.rank), "r")
+            root[:, : len(triangle)] = triangle.T
         # Hidden channels get zeros, so the lead field need not be copied without them.
         whole = np.zeros((n_all, n_all), self.fields.dtype, order="F")
         whole[np.ix_(data.channels, data.channels)] = root
@@ -162,7 +166,12 @@ class SourceModel:
         if (key := key + b"smooth") not in self._axes:
             self._axes[key] = axes.T @ data.own(self.smooth_gram) @ axes, axes
         diagonals = np.array([np.ones(len(values)), np.maximum(values, 0)])
-        mixture = Mixture(len(values), diagonals, self._axes[key][0][None])
+        mixture = Mixture(
+            len(values),
+            diagonals,
+            self._axes[key][0][None],
+            precision=self.fields.dtype,
+        )
         first = fit(
             mixture, axes.T @ data.scatter @ axes, data.n_samples, TODAY, data.floor
         )

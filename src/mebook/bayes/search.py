@@ -66,10 +66,11 @@ def greedy(
     """The greedy search: one weight for each of ever smaller sets of the best patches.
 
     With the `noise` components (k, n, n) of a group it is the search of 2008. Without,
-    it is today's, with white noise and a floor.
+    it is today's, with white noise and a floor. It works in the precision of `fields`.
     """
     n, n_patches = fields.shape
     scheme, floor, everything = Y2008, 0.0, None
+    precision, fields = fields.dtype, fields.astype(float)
     if noise is None:
         # Along these axes the noise and the set of all patches are both diagonal.
         everything, axes = np.linalg.eigh(fields @ fields.T)
@@ -100,7 +101,8 @@ def greedy(
             np.reshape(diagonals, (-1, n)),
             np.reshape(matrices, (-1, n, n)),
             fields[:, largest],
-            members.astype(float),
+            members,
+            precision,
         )
 
     energies = [fit(mixture([]), scatter, n_samples, scheme, floor).free_energy]

@@ -10,6 +10,7 @@ from mebook.bayes.posterior import Inversion, posterior
 from mebook.bayes.priors import METHODS, Data, SourceModel
 from mebook.errors import ConvergenceWarning, InputError, unknown
 from mebook.forward.geometry import Mesh
+from mebook.inverse.linalg import numerical_rank
 
 
 def invert(
@@ -96,8 +97,16 @@ def invert(
     model = SourceModel(
         np.ascontiguousarray(leadfield.T), patches.greens_function(mesh), centres
     )
+    scatter = columns @ columns.T
+    rank = numerical_rank(scatter)
     fitted = model.invert(
-        method, Data(columns @ columns.T, columns.shape[1], np.arange(len(columns)))
+        method,
+        Data(
+            scatter,
+            columns.shape[1],
+            np.arange(len(columns)),
+            rank if rank < len(columns) else None,
+        ),
     )
     sources, variance = posterior(
         *model.spread(fitted.priors), fitted.covariance, reduced.sum(0)

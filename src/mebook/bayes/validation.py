@@ -20,7 +20,9 @@ class Fold:
     total: float  # the hidden channels' sum of squares
 
     @classmethod
-    def of(cls, epochs: Array, hidden: Array, n_temporal: int) -> "Fold":
+    def of(
+        cls, epochs: Array, hidden: Array, n_temporal: int, rank: int | None = None
+    ) -> "Fold":
         """The fold of `epochs` (epochs, channels, times) that hides the given channels."""
         n_epochs, n_channels, n_times = epochs.shape
         seen = np.setdiff1d(np.arange(n_channels), hidden)
@@ -33,7 +35,12 @@ class Fold:
             float
         )
         scatter = columns @ columns.T
-        data = Data(scatter[np.ix_(seen, seen)], columns.shape[1], seen)
+        data = Data(
+            scatter[np.ix_(seen, seen)],
+            columns.shape[1],
+            seen,
+            rank if rank and rank < len(seen) else None,
+        )
         return cls(
             data,
             hidden,

@@ -3,34 +3,38 @@
 import mne
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 
 from mebook.arrays import Array, unit
 from mebook.forward.head import sensor_positions
 from mebook.recordings.recording import SHOWN_IN
 
 
-def field_map(
-    ax: Axes, info: mne.Info, values: Array, title: str, bar: bool = True
-) -> None:
-    """A map of one sensor type's values (SI), seen from above with the nose up."""
-    kind = info.get_channel_types()[0]
-    label, factor = SHOWN_IN[kind]
-    limit = factor * np.abs(values).max()
-    # Seen from a point low in the head, with the lowest sensors at the rim.
-    rays = unit(sensor_positions(info) - (0, 0.015, 0.03))
-    flat = unit(rays[:, :2]) * np.arccos(rays[:, 2:])
-    image = mne.viz.plot_topomap(
-        values * factor,
-        0.095 * flat / np.linalg.norm(flat, axis=1).max(),
-        axes=ax,
-        show=False,
-        sensors=False,
-        contours=0,
-        cmap="RdBu_r",
-        vlim=(-limit, limit),
-    )[0]
+def field_map(ax: Axes, info: mne.Info, values: Array, title: str) -> None:
+    """A map of one sensor type's values (SI), with its colour bar."""
+    label, factor = SHOWN_IN[info.get_channel_types()[0]]
+    image = sensor_map(ax, sensor_positions(info), values * factor)
     ax.set_title(title, loc="center")
-    if bar:
-        ax.figure.colorbar(
-            image, ax=ax, label=label, location="bottom", shrink=0.7, aspect=14
-        )
+    ax.figure.colorbar(
+        image, ax=ax, label=label, location="bottom", shrink=0.7, aspect=14
+    )
+
+
+def sensor_map(
+    ax: Axes, positions: Array, values: Array, limit: float | None = None
+) -> AxesImage:
+    """Values at sensors, seen from above with the nose up. Sensors at one place are averaged."""
+    places, which = np.unique(positions.round(3), axis=0, return_inverse=True)
+    values = np.bincount(which, values) / np.bincount(which)
+    limit = limit or np.abs(values).max()
+    # Seen from a point low in the head, with the lowest sensors at the rim.
+    rays = unit(places - (0, 0.015, 0.03))
+    flat = unit(rays[:, :2]) * np.arccos(rays[:, 2:])
+    flat *= 0.095 / np.linalg.norm(flat, axis=1).max()
+    options = {
+        "sensors": False,
+        "contours": 0,
+        "cmap": "RdBu_r",
+        "vlim": (-limit, limit),
+    }
+    return mne.viz.plot_topomap(values, flat, axes=ax, show=False, **options)[0]

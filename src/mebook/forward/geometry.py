@@ -89,6 +89,15 @@ def remesh(surface: Mesh, centre: Array, n_vertices: int) -> Mesh:
     return Mesh(centre + ball.vertices * radii[:, None], ball.faces)
 
 
+def resample(vertices: Array, sphere: Array, directions: Array) -> Array:
+    """A surface at other `directions`, given where its vertices lie on the unit `sphere`."""
+    angle, nearest = KDTree(sphere).query(directions, k=3)
+    weights = 1 / (angle + 1e-9)
+    return np.einsum(
+        "vk,vki->vi", weights / weights.sum(1, keepdims=True), vertices[nearest]
+    )
+
+
 def fit_sphere(points: Array) -> tuple[Array, float]:
     """Centre and radius of the sphere through `points`, by Taubin's algebraic fit."""
     mean = points.mean(0)

@@ -15,6 +15,7 @@ from mebook.forward.geometry import Mesh, depth_below, fit_sphere
 from mebook.forward.sphere import sensor_fields
 
 _DEGREE = 10  # FieldTrip's and SPM's
+_BLOCK = 1024  # positions a step
 _N_HARMONICS = (_DEGREE + 1) ** 2 - 1
 
 
@@ -37,22 +38,50 @@ def single_shell(coils: Coils | mne.Info, positions: Array, inner_skull: Mesh) -
         In T/(A m), or T/(A m^2) for planar gradiometers.
     """
     coils, positions = checked_geometry(coils, positions, inner_skull)
-    vertices, normals = inner_skull.vertices, inner_skull.normals
-    if len(vertices) < _N_HARMONICS:
-        raise InputError(
-            f"inner_skull has {len(vertices)} vertices; the single shell fits "
-            f"{_N_HARMONICS} harmonics and needs more vertices than that."
+    return Shell(coils, inner_skull).fields(positions)
+
+
+class Shell:
+    """The single shell fitted to one skull and one set of sensors, for any sources."""
+
+    def __init__(self, coils: Coils, inner_skull: Mesh) -> None:
+        vertices, normals = inner_skull.vertices, inner_skull.normals
+        if len(vertices) < _N_HARMONICS:
+            raise InputError(
+                f"inner_skull has {len(vertices)} vertices; the single shell fits "
+                f"{_N_HARMONICS} harmonics and needs more vertices than that."
+            )
+        self.coils, (self.centre, self.radius) = coils, fit_sphere(vertices)
+        leak = np.einsum(
+            "mvi,vi->vm", sensor_fields(coils, vertices, self.centre), normals
         )
-    centre, radius = fit_sphere(vertices)
-    leak = np.einsum("mvi,vi->vm", sensor_fields(coils, vertices, centre), normals)
-    gradients = _harmonic_gradients((vertices - centre) / radius)
-    design = np.einsum("hvi,vi->vh", gradients, normals)
-    scale = np.linalg.norm(design, axis=0)
-    amounts = np.linalg.pinv(design / scale) @ leak / scale[:, None]
-    fields = sensor_fields(coils, positions, centre)
-    gradients = _harmonic_gradients((positions - centre) / radius)
-    fields -= np.tensordot(amounts.T, gradients, 1)
-    return to_channels(coils, fields)
+        design = np.einsum("hvi,vi->vh", self._gradients(vertices), normals)
+        scale = np.linalg.norm(design, axis=0)
+        self.amounts = (np.linalg.pinv(design / scale) @ leak / scale[:, None]).T
+
+    def fields(self, positions: Array, directions: Array | None = None) -> Array:
+        """Lead fields (channels, positions, 3), or (channels, positions) along `directions`."""
+        blocks = []
+        for k in range(0, len(positions), _BLOCK):
+            some = positions[k : k + _BLOCK]
+            parts = [
+                sensor_fields(self.coils, some, self.centre),
+                self._gradients(some),
+            ]
+            if directions is not None:
+                parts = [
+                    np.einsum("mpi,pi->mp", part, directions[k : k + _BLOCK])
+                    for part in parts
+                ]
+            blocks.append(
+                to_channels(
+                    self.coils, parts[0] - np.tensordot(self.amounts, parts[1], 1)
+                )
+            )
+        return np.concatenate(blocks, axis=1)
+
+    def _gradients(self, points: Array) -> Array:
+        return _harmonic_gradients((points - self.centre) / self.radius)
 
 
 def checked_geometry(

@@ -148,7 +148,7 @@ def own_head(folder: Path) -> Head:
     if len(skull.vertices) > 2562:
         skull = remesh(skull, middle, 2562)
     return Head(
-        skull, layers if len(layers) == 3 else (), np.linalg.inv(_to_mni(folder))
+        skull, layers if len(layers) == 3 else (), np.linalg.inv(to_mni(folder))
     )
 
 
@@ -183,7 +183,7 @@ def read_mesh(path: Path) -> Mesh:
     return Mesh(np.asarray(vertices, float) / 1e3, faces)
 
 
-def _to_mni(folder: Path) -> Array:
+def to_mni(folder: Path) -> Array:
     """FreeSurfer's affine map from the surfaces' frame to MNI, in metres."""
     path = folder / "mri" / "transforms" / "talairach.xfm"
     volumes = sorted(

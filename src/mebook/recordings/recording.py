@@ -10,8 +10,10 @@ from scipy.linalg import orth
 from scipy.spatial import KDTree
 
 from mebook.arrays import Array
+from mebook.forward.coils import Coils
 from mebook.forward.geometry import Mesh, depth_below
 from mebook.forward.head import Head, leadfield, sensor_positions
+from mebook.forward.shell import Shell
 from mebook.inverse.linalg import whitener
 from mebook.recordings.events import stimulus_samples
 from mebook.recordings.files import chunks
@@ -101,8 +103,11 @@ class Recording:
     def cortical_leadfield(self, names: list[str], cortex: Mesh) -> Array:
         """Lead fields (channels, vertices) of dipoles normal to a mesh in the head frame.
 
-        A vertex outside the skull has none.
+        With EEG, a vertex outside the skull has none.
         """
+        if self.forward is None and "eeg" not in self.types(names):
+            shell = Shell(Coils.from_info(self.sensors(names)), self.head.inner_skull)
+            return shell.fields(cortex.vertices, cortex.normals)
         fields = np.einsum(
             "cvi,vi->cv", self.leadfield(names, cortex.vertices), cortex.normals
         )
@@ -152,6 +157,12 @@ class Recording:
         if (noise := self.noise(names)) is None:
             noise = np.diag(self.noise_levels(names) ** 2)
         return whitener(kept @ noise @ kept.T) @ kept
+
+    @property
+    def duration(self) -> float:
+        """Seconds of data, over all epochs."""
+        n_epochs = len(self.data) if isinstance(self.data, mne.BaseEpochs) else 1
+        return n_epochs * len(self.data.times) / self.data.info["sfreq"]
 
     @property
     def is_cut(self) -> bool:

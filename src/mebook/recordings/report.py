@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import mne
 import pandas as pd
 
 from mebook.arrays import Array
@@ -24,7 +23,6 @@ class Reading:
 def describe(recording: Recording, rank: int, **facts: Any) -> Reading:
     """The reading of a recording that was analysed at `rank`, with a study's own facts."""
     data, names = recording.data, list(recording.channels)
-    n_epochs = len(data) if isinstance(data, mne.BaseEpochs) else 1
     types = recording.types(names).tolist()
     row = {
         "subject": recording.subject,
@@ -32,7 +30,7 @@ def describe(recording: Recording, rank: int, **facts: Any) -> Reading:
         "channels": ", ".join(f"{types.count(t)} {t}" for t in sorted(set(types))),
         "rank": int(rank),
         "rate_hz": float(data.info["sfreq"]),
-        "duration_s": n_epochs * len(data.times) / data.info["sfreq"],
+        "duration_s": recording.duration,
         **facts,
         "anatomy": recording.anatomy,
     }

@@ -122,3 +122,25 @@ NOISE_SPREAD = 0.2  # of the background's level, between recordings
 # 55 recordings had this many bad channels.
 SPOILT_TRIALS, SPOILT_BY = 0.14, 100e-6
 BAD_ELECTRODES = {0: 34, 1: 12, 2: 5, 3: 2, 6: 2}
+
+# ---- Resting networks
+
+N_NETWORKS, NETWORK_PATCHES, NETWORK_LIFETIME_S = 8, 10, 0.15
+NETWORK_SHARES = (6, 5, 4, 3, 2, 2, 1, 1)  # some are visited more than others
+# RMS of a patch while its network is on: that of the alpha generators with eyes closed.
+NETWORK_MOMENT = RHYTHM_MOMENT * CLOSED_GAIN
+# Little et al. saw people with a theta peak and people with an alpha peak. A person's
+# first two networks ring at theirs, and the rest anywhere up to beta. Frequency has no
+# bearing on a patch's size here.
+DOMINANT_HZ, NETWORK_HZ, NETWORK_WIDTH_HZ = (5.5, 10.0), (4.0, 25.0), 3.0
+# For each of their groups: the range of head movement in x, y and z that they report, and
+# coregistration error (shift, turn in degrees). A head-cast holds the coils to the MRI.
+HEAD_MOVEMENT = {
+    "head-cast": (0.26e-3, 0.24e-3, 1.1e-3),
+    "conventional": (3.2e-3, 3.0e-3, 3.3e-3),
+}
+COREGISTRATION = {
+    "head-cast": (0.0003, 0.2),
+    "conventional": (COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG),
+}
+FOLDING_SPREAD = 0.05  # between people, of the distances that their folding is set to

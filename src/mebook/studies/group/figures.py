@@ -15,7 +15,7 @@ from scipy import stats
 from mebook.arrays import Array
 from mebook.bayes.patches import bilateral_patches
 from mebook.figures import anatomy
-from mebook.figures.style import COLOURS, GREY, panels
+from mebook.figures.style import COLOURS, GREY, WIDTH, panels
 from mebook.forward.geometry import Mesh
 from mebook.studies.group.groups import SCHEMES, Study
 from mebook.template import Grid
@@ -125,9 +125,9 @@ def glass_brains(grid: Grid, maps: dict[str, Array], n_subjects: int | None) -> 
     """The paper's Fig. 3: t above p < 0.001. Without `n_subjects`, energies above a quarter of their peak."""
     from nilearn.plotting import plot_glass_brain
 
-    figure, axes = panels(len(maps), 1, 1.55 * len(maps))
-    figure.set_layout_engine("none")
-    figure.subplots_adjust(0.16, 0.01, 0.88, 0.99, hspace=0.08)
+    figure = Figure((WIDTH, 1.55 * len(maps)))  # nilearn does its own layout
+    margins = {"left": 0.16, "right": 0.88, "bottom": 0.01, "top": 0.99, "hspace": 0.08}
+    axes = figure.subplots(len(maps), 1, gridspec_kw=margins, squeeze=False)[:, 0]
     FigureCanvasAgg(figure)
     low = stats.t.isf(0.001, n_subjects - 1) if n_subjects else 0.25
     high = max(1.5 * low, *(x.max() for x in maps.values())) if n_subjects else 1

@@ -152,6 +152,4 @@ def _unsuitable(settings: Settings, recording: Recording) -> list[str]:
     data, sfreq = recording.data, recording.data.info["sfreq"]
     if isinstance(data, mne.Evoked):
         return ["the file holds an average. This chapter needs raw data or epochs."]
-    n_epochs = len(data) if isinstance(data, mne.BaseEpochs) else 1
-    duration = n_epochs * len(data.times) / sfreq
-    return unsuitable(settings.band, sfreq, duration, len(recording.channels))
+    return unsuitable(settings.band, sfreq, recording.duration, len(recording.channels))

@@ -1,0 +1,136 @@
+"""From scores to curves, and from curves to the highest distinguishable harmonic (HDH)."""
+
+from itertools import combinations, islice
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from mebook.stats.anova import contrast
+from mebook.stats.model_comparison import exceedance
+from mebook.studies.meshes.settings import TRUE
+
+
+def pick(
+    scores: pd.DataFrame,
+    algorithm: str,
+    data: str = "main",
+    group: str | None = None,
+    column: str = "explained_percent",
+) -> pd.DataFrame:
+    """One column of the scores, with a row a subject and a column a mesh. By default the first group's."""
+    rows = (
+        (scores.algorithm == algorithm)
+        & (scores.data == data)
+        & (scores.group == (group or scores.group.iloc[0]))
+    )
+    return scores[rows].pivot(index="subject", columns="harmonic", values=column)
+
+
+def change(table: pd.DataFrame) -> pd.DataFrame:
+    """Each distorted mesh's score minus the true mesh's."""
+    return table.drop(columns=TRUE).sub(table[TRUE], axis=0)
+
+
+def p_values(changes: pd.DataFrame) -> pd.Series:
+    """Two-sided p of each mesh's t-test against zero; 1 where the mesh is not worse."""
+    tests = {h: contrast(changes[h].to_numpy()) for h in changes}
+    return pd.Series(
+        {h: test.p if test.difference < 0 else 1.0 for h, test in tests.items()}
+    )
+
+
+def exceedances(changes: pd.DataFrame) -> pd.Series:
+    """For each mesh, the probability that most people's data prefer it to the true one."""
+    return changes.apply(lambda column: exceedance(column.to_numpy()))
+
+
+def hdh(table: pd.DataFrame, bayesian: bool = False) -> int | None:
+    """The highest harmonic that is significantly worse than the truth; 0 if none is.
+
+    With a single subject there is no test, and no HDH.
+    """
+    if len(table) < 2:
+        return None
+    p = (exceedances if bayesian else p_values)(change(table))
+    return int(max(p.index[p < 0.05], default=0))
+
+
+def millimetres(
+    distances: pd.DataFrame, harmonic: int | None, group: str | None = None
+) -> pd.DataFrame:
+    """Each subject's mean and 95th-percentile distance at a harmonic."""
+    rows = (distances.harmonic == harmonic) & (
+        distances.group == (group or distances.group.iloc[0])
+    )
+    return distances[rows][["mean_mm", "p95_mm"]]
+
+
+def summary(scores: pd.DataFrame, distances: pd.DataFrame) -> pd.DataFrame:
+    """A row for each group and algorithm."""
+    rows = []
+    for group, algorithm in (
+        scores[scores.data == "main"][["group", "algorithm"]]
+        .drop_duplicates()
+        .to_numpy()
+    ):
+        explained = pick(scores, algorithm, group=group)
+        energy, highest = (
+            pick(scores, algorithm, group=group, column="free_energy"),
+            hdh(explained),
+        )
+        rows.append(
+            {
+                "group": group,
+                "algorithm": algorithm,
+                "explained_percent": explained[TRUE].mean(),
+                "HDH": highest,
+                **millimetres(distances, highest, group).mean(),
+                "HDH_by_free_energy": hdh(energy, bayesian=True)
+                if energy.notna().all(axis=None)
+                else None,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def sensitivity(table: pd.DataFrame) -> pd.Series:
+    """How much each subject loses, on average, on the finer meshes: harmonic 10 and up."""
+    changes = change(table)
+    return -changes[[h for h in changes if h >= min(10, changes.columns.max())]].mean(
+        axis=1
+    )
+
+
+def sortings(scores: pd.DataFrame, algorithm: str) -> list[dict[str, object]]:
+    """`sensitivity` for each way of sorting epochs, on the same meshes and folds."""
+    meshes, rows = pick(scores, algorithm, "mixtures").columns, []
+    for label, data in [
+        ("at random", "mixtures"),
+        ("by the HMM", "few folds"),
+        ("by true state", "true states"),
+    ]:
+        if len(table := pick(scores, algorithm, data)):
+            loss = sensitivity(table[meshes])
+            rows.append(
+                {
+                    "epochs sorted": label,
+                    "mean loss (points)": loss.mean(),
+                    "standard error": loss.sem(),
+                }
+            )
+    return rows
+
+
+def by_number_of_subjects(
+    table: pd.DataFrame, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The HDH of up to 60 subsets of each size."""
+    rows, n = [], len(table)
+    for size in range(2, n + 1):
+        drawn = (rng.choice(n, size, replace=False) for _ in range(60))
+        for members in (
+            drawn if comb(n, size) > 60 else islice(combinations(range(n), size), 60)
+        ):
+            rows.append({"n_subjects": size, "hdh": hdh(table.iloc[list(members)])})
+    return pd.DataFrame(rows)
