@@ -18,6 +18,7 @@ from pydantic import (
     ValidationError,
 )
 
+from mebook import memory
 from mebook.errors import InputError, refuse, unknown
 
 
@@ -66,6 +67,7 @@ Interval = Annotated[tuple[float, float], Listed, AfterValidator(_rising)]
 OptionalPath = Annotated[Path | None, OrNone, AfterValidator(_absolute)]
 Count = Annotated[Annotated[int, Field(ge=1)] | None, OrNone]
 Spacing = Annotated[Annotated[float, Field(ge=3, le=25)] | None, OrNone]
+Lower = BeforeValidator(lambda value: str(value).strip().lower())
 Sensors = Literal["auto", "all", "meg", "mag", "grad", "eeg"]
 Size = TypeVar("Size", bound=Any)
 Profile = Literal["smoke", "book", "paper"]
@@ -81,7 +83,7 @@ class Parameters(BaseModel):
         str_strip_whitespace=True,
     )
 
-    profile: Annotated[Profile, About("smoke, book or paper")]
+    profile: Annotated[Profile, Lower, About("smoke, book or paper")]
     seed: Annotated[int, Field(ge=0), About("integer")]
 
     @classmethod
@@ -126,13 +128,17 @@ class StudyParameters(Parameters):
     study: Annotated[OptionalPath, About("path")]
     n_jobs: Annotated[Count, About("integer")]
     scheduler: Annotated[str | None, OrNone, About("address")]
-    sensors: Annotated[Sensors, About("auto, all, meg, mag, grad or eeg")]
+    sensors: Annotated[Sensors, Lower, About("auto, all, meg, mag, grad or eeg")]
 
     def check_inputs(self) -> None:
         if self.scheduler:
             from mebook.work import connect
 
             connect(self.scheduler).close()
+
+    def memory_problems(self, needed: float, remedy: str) -> list[str]:
+        """Why local workers of `needed` bytes would not fit. A cluster minds its own."""
+        return [] if self.scheduler else memory.problems(needed, self.n_jobs, remedy)
 
 
 def sized(size: Size, settings: Parameters) -> Size:

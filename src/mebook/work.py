@@ -11,12 +11,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-from joblib import cpu_count
 from joblib.externals import loky
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from mebook import store
+from mebook import memory, store
 from mebook.errors import InputError
 from mebook.parameters import StudyParameters
 
@@ -76,7 +75,7 @@ def shared(unit: "partial[Result]") -> Result:
 
 
 def _on_cores(todo: dict[int, Any], n_jobs: int | None) -> Iterator[tuple[int, Any]]:
-    if (n_workers := n_jobs or cpu_count()) == 1:
+    if (n_workers := memory.workers(n_jobs)) == 1:
         yield from (_compute(*job) for job in todo.items())
         return
     if (

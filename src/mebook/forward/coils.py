@@ -56,7 +56,8 @@ class Coils:
         """Read the MEG channels of an MNE ``Info``, in its order and head frame.
 
         Bad channels are included. Reference sensors are not channels, but CTF's
-        gradient compensation is applied at the grade that `info` states.
+        gradient compensation is applied at the grade that `info` states. That needs
+        them to be there: without, a lead field would be off by a fifth or more.
         """
         picks = mne.pick_types(info, meg=True, ref_meg=False, exclude=())
         if not len(picks):
@@ -89,20 +90,27 @@ def to_channels(coils: Coils, fields: Array) -> Array:
     return fields if coils.mixing is None else np.tensordot(coils.mixing, fields, 1)
 
 
+def is_compensable(info: mne.Info) -> bool:
+    """Whether the data are gradient-compensated, and the reference sensors still there."""
+    grade = info.compensation_grade
+    tables = [comp["data"] for comp in info["comps"] if grade and comp["kind"] == grade]
+    return bool(tables) and set(tables[0]["col_names"]) <= set(info.ch_names)
+
+
 def _compensation(
     info: mne.Info, sensors: list[dict]
 ) -> tuple[list[dict], Array | None]:
     """The reference sensors in use, and the matrix that subtracts them."""
-    grade = info.compensation_grade
-    if not grade:
+    if not info.compensation_grade:
         return [], None
-    tables = [comp["data"] for comp in info["comps"] if comp["kind"] == grade]
-    if not tables or set(tables[0]["col_names"]) - set(info.ch_names):
+    if not is_compensable(info):
         raise InputError(
-            f"The data are at CTF compensation grade {grade}, but the reference "
-            "channels or their weights were removed. Use a file that keeps them."
+            f"The data are at CTF compensation grade {info.compensation_grade}, but the "
+            "reference channels were removed. Use the info of a file that keeps them."
         )
-    table = tables[0]
+    table = next(
+        c["data"] for c in info["comps"] if c["kind"] == info.compensation_grade
+    )
     rows = [table["row_names"].index(sensor["ch_name"]) for sensor in sensors]
     references = [info["chs"][info.ch_names.index(n)] for n in table["col_names"]]
     return references, np.hstack([np.eye(len(sensors)), -table["data"][rows]])

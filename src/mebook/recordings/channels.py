@@ -99,17 +99,36 @@ def _position_electrodes(info: mne.Info) -> list[str]:
     return [name for name in lacking if name not in standard]
 
 
-def match_compensation(data: Any, forward: mne.Forward | None) -> None:
-    """Bring CTF data to the grade of their forward model."""
+def match_compensation(data: Any, forward: mne.Forward | None) -> Any:
+    """The data, if they are from CTF, at the grade of their forward model."""
     picks = mne.pick_types(forward["info"], meg=True, ref_meg=False) if forward else []
     if forward is None or not len(picks):
-        return
+        return data
     grade = int(forward["info"]["chs"][picks[0]]["coil_type"]) >> 16
     if grade == (data.info.compensation_grade or 0):
-        return
+        return data
     try:
-        data.apply_gradient_compensation(grade, verbose="error")
-    except (AttributeError, RuntimeError, ValueError):
+        if isinstance(data, mne.io.BaseRaw):
+            return data.apply_gradient_compensation(grade, verbose="error")
+        # MNE converts only continuous data, so it is shown the identity matrix as such.
+        identity = mne.io.RawArray(
+            np.eye(len(data.ch_names)), data.info, verbose="error"
+        )
+        identity.apply_gradient_compensation(grade, verbose="error")
+        samples = identity.get_data() @ data.get_data("all")
+        if isinstance(data, mne.Evoked):
+            return mne.EvokedArray(
+                samples,
+                identity.info,
+                data.tmin,
+                data.comment,
+                data.nave,
+                verbose="error",
+            )
+        return mne.EpochsArray(
+            samples, identity.info, tmin=data.tmin, proj=False, verbose="error"
+        )
+    except (RuntimeError, ValueError):
         raise InputError(
             f"the data are at CTF compensation grade {data.info.compensation_grade} and "
             f"the forward model at {grade}, and the data cannot be converted. Compute "

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from mebook.arrays import Array
+from mebook.textfile import folded
 
 # Muscle, jumps and broken sensors all show above this frequency. Blinks, which ICA
 # removes, and strong alpha, which may be the effect under study, do not.
@@ -28,11 +29,16 @@ class Continuous:
 
 
 def read_continuous(
-    data: Any, names: list[str], least_sfreq: float, highpass: float
+    data: Any,
+    names: list[str],
+    least_sfreq: float,
+    highpass: float,
+    condition: str = "",
 ) -> Continuous:
     """Read raw data or epochs, slowed by a whole factor to no less than `least_sfreq`.
 
-    The data at their own rate are never held whole. Epochs are put end to end.
+    The data at their own rate are never held whole. Epochs are put end to end. If
+    annotations named `condition` span stretches of the data, only those are usable.
     """
     raw = data if isinstance(data, mne.io.BaseRaw) else _end_to_end(data, names)
     factor = max(1, int(raw.info["sfreq"] // least_sfreq))
@@ -55,12 +61,34 @@ def read_continuous(
     for channel in samples:
         channel[:] = signal.sosfiltfilt(drift, channel)
     bad = ndimage.binary_opening(still, np.ones(5))  # padding and drop-outs
-    for note in raw.annotations:
-        if note["description"].lower().startswith(("bad", "edge")):
+
+    def within(notes: Any) -> Array:
+        inside = np.zeros(n, bool)
+        for note in notes:
             onset = (note["onset"] - raw.first_time) * sfreq
-            bad[max(int(onset), 0) : int(onset + note["duration"] * sfreq) + 1] = True
+            inside[max(int(onset), 0) : int(onset + note["duration"] * sfreq) + 1] = (
+                True
+            )
+        return inside
+
+    bad |= within(
+        a
+        for a in raw.annotations
+        if a["description"].lower().startswith(("bad", "edge"))
+    )
+    if blocks := blocks_of(raw, condition):
+        bad |= ~within(blocks)
     bad[[0, -1]] = True
     return Continuous(samples, sfreq, ~_widened(bad, sfreq))
+
+
+def blocks_of(raw: mne.io.BaseRaw, condition: str) -> list[Any]:
+    """The annotations that mark stretches of continuous data as `condition`."""
+    return [
+        a
+        for a in raw.annotations
+        if a["duration"] > 0 and folded(a["description"]) == folded(condition)
+    ]
 
 
 def _end_to_end(epochs: mne.BaseEpochs, names: list[str]) -> mne.io.RawArray:

@@ -13,6 +13,7 @@ import numpy as np
 
 from mebook.arrays import Array
 from mebook.errors import InputError
+from mebook.recordings import bids
 from mebook.textfile import folded
 
 # What MNE's readers say, as a warning only, when a file ends too early.
@@ -39,7 +40,11 @@ def reading(path: Path, role: str) -> Iterator[None]:
             raise
         except Exception as error:  # each vendor's reader fails in its own way
             failure = " ".join(str(error).split())[:160] or type(error).__name__
-    if any(_CUT_SHORT.search(str(warning.message)) for warning in said):
+    words = " ".join(str(warning.message) for warning in said)
+    # BrainVision's header gives no length, but its markers then lie beyond the end.
+    if _CUT_SHORT.search(words) or (
+        path.suffix == ".vhdr" and "outside data range" in words
+    ):
         raise InputError(f"the {role} is truncated. Copy it again.")
     if failure:
         raise InputError(
@@ -48,10 +53,10 @@ def reading(path: Path, role: str) -> Iterator[None]:
         )
 
 
-def open_data(path: Path, condition: str) -> Any:
+def open_data(path: Path, condition: str, in_bids: bool = False) -> Any:
     """A file's continuous data, epochs or average. Continuous data stay on disk."""
     with reading(path, "file"):
-        data = _reader(path)()
+        data = bids.read(path) if in_bids else _reader(path)()
         if isinstance(data, list):
             return data[_choose(condition, [evoked.comment for evoked in data])]
         if isinstance(data, mne.BaseEpochs):
@@ -70,6 +75,11 @@ def _reader(path: Path) -> Callable[[], Any]:
         shape = path.with_name("hs_file")
         return lambda: mne.io.read_raw_bti(
             path, path.with_name("config"), shape if shape.exists() else None
+        )
+    if name.endswith(".mat"):
+        raise InputError(
+            "a FieldTrip file does not describe its sensors fully. Read it with "
+            "mne.io.read_raw_fieldtrip and the original file's info, and save it as FIF."
         )
     if name.endswith(".ds"):
         return lambda: _ctf(path)

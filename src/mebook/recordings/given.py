@@ -25,7 +25,11 @@ def given_recording(
         )
     data = data.copy().load_data() if isinstance(data, mne.BaseEpochs) else data.copy()
     names, left_out = choose_channels(data.info, (), "all", forward, noise_cov)
-    match_compensation(data, forward)
+    data = match_compensation(data, forward)
+    if not np.isfinite(data.get_data(names)).all():
+        raise InputError(
+            "The data hold NaN or infinite values. Repair them, or mark those channels bad."
+        )
     head = template.head()
     return Recording("", "", data, head, "", tuple(names), left_out, forward, noise_cov)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -9,6 +10,7 @@ import numpy as np
 
 from mebook import template
 from mebook.errors import InputError
+from mebook.forward.coils import is_compensable
 from mebook.forward.geometry import depth_below
 from mebook.forward.head import Head, sensor_positions
 from mebook.parameters import Sensors
@@ -23,7 +25,7 @@ def load(row: Row, sensors: Sensors = "auto") -> Recording:
 
     Samples are not checked here; `problems` does that.
     """
-    data = files.open_data(row.file, row.condition)
+    data = files.open_data(row.file, row.condition, row.in_bids)
     forward = noise_cov = None
     if row.forward:
         with files.reading(row.forward, "forward model"):
@@ -36,8 +38,24 @@ def load(row: Row, sensors: Sensors = "auto") -> Recording:
         with files.reading(row.noise_cov, "noise covariance"):
             noise_cov = mne.read_cov(row.noise_cov)
     names, left_out = choose_channels(data.info, row.bads, sensors, forward, noise_cov)
-    match_compensation(data, forward)
+    data = match_compensation(data, forward)
     head, anatomy = _head(data.info, names, row, forward)
+    has_meg = set(data.info.get_channel_types(names)) != {"eeg"}
+    if (
+        has_meg
+        and data.info.compensation_grade
+        and not (forward or is_compensable(data.info))
+    ):
+        # Compensation subtracts field gradients up to the third order. With those projected
+        # out of data and lead field alike, it hardly matters that it cannot be modelled.
+        bare = Recording("", "", data, head, "", (), {}).sensors(names)
+        data.add_proj(
+            mne.preprocessing.compute_proj_hfc(bare, 3, verbose="error"),
+            verbose="error",
+        )
+        anatomy += (
+            "; no reference sensors, so what compensation acts on is projected out"
+        )
     return Recording(
         row.subject,
         row.condition,
@@ -53,7 +71,10 @@ def load(row: Row, sensors: Sensors = "auto") -> Recording:
 
 def load_checked(row: Row, sensors: Sensors = "auto") -> Recording:
     """`load`, then read every sample: NaN is refused, and flat channels left out."""
-    recording = load(row, sensors)
+    return _with_samples_checked(load(row, sensors), row)
+
+
+def _with_samples_checked(recording: Recording, row: Row) -> Recording:
     names = list(recording.channels)
     low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
     with files.reading(row.file, "file"):
@@ -81,9 +102,20 @@ def problems(
     """Everything that is wrong with the rows' files, or that `check` finds in them."""
     for row in rows:
         try:
-            yield from map(row.problem, check(load_checked(row, sensors)))
+            recording = load(row, sensors)
         except InputError as error:
             yield row.problem(error)
+            continue
+        for step in (check, partial(_sample_problems, row)):
+            try:
+                yield from map(row.problem, step(recording))
+            except InputError as error:
+                yield row.problem(error)
+
+
+def _sample_problems(row: Row, recording: Recording) -> list[str]:
+    _with_samples_checked(recording, row)
+    return []
 
 
 def repeated_files(rows: Iterable[Row]) -> Iterator[str]:

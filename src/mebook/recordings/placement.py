@@ -18,7 +18,8 @@ from mebook.forward.head import LAYER_VERTICES, Head, sensor_positions
 from mebook.recordings.files import reading
 from mebook.recordings.table import Row
 
-_LAYERS = ("inner_skull", "outer_skull", "outer_skin")
+# The names of the three layers in FreeSurfer and in SPM.
+_LAYERS = {"inner_skull": "iskull", "outer_skull": "oskull", "outer_skin": "scalp"}
 _FEWEST_POINTS = 15  # to fit the template's size and place
 _MISFIT = 0.015  # m, median distance from digitised points to the scalp
 _CLEARANCE = 0.005  # m between scalp and nearest MEG sensor
@@ -118,7 +119,11 @@ def subject_folder(row: Row) -> Path:
     assert row.subjects_dir is not None
     root = row.subjects_dir
     for folder in (root / row.subject, root / f"sub-{row.subject}", root):
-        if (folder / "bem").is_dir() or (folder / "surf").is_dir():
+        if (
+            (folder / "bem").is_dir()
+            or (folder / "surf").is_dir()
+            or any(folder.glob("*.gii"))
+        ):
             return folder
     raise InputError(
         f"subjects_dir {root} has no FreeSurfer subject {row.subject!r}. Name the "
@@ -155,8 +160,14 @@ def own_head(folder: Path) -> Head:
 def _bem_surfaces(folder: Path) -> list[Mesh]:
     """Inner skull, and outer skull and scalp if both are there."""
     found = []
-    for layer in _LAYERS:
-        paths = [*folder.glob(f"bem/{layer}.surf"), *folder.glob(f"bem/{layer}*.gii")]
+    for layer, short in _LAYERS.items():
+        names = [f"{layer}.surf", f"{layer}*.gii", f"{short}*.gii"]
+        paths = [
+            path
+            for name in names
+            for where in (folder / "bem", folder)
+            for path in sorted(where.glob(name))
+        ]
         if not paths:
             break
         found.append(read_mesh(paths[0]))
@@ -184,13 +195,22 @@ def read_mesh(path: Path) -> Mesh:
 
 
 def to_mni(folder: Path) -> Array:
-    """FreeSurfer's affine map from the surfaces' frame to MNI, in metres."""
+    """The affine map from the surfaces' frame to MNI, in metres.
+
+    It is FreeSurfer's. Without that, it matches the inner skull's extent to the template's.
+    """
     path = folder / "mri" / "transforms" / "talairach.xfm"
     volumes = sorted(
         folder.glob("mri/*.mgz"), key=lambda p: p.stem not in ("orig", "T1")
     )
-    if not volumes:
-        raise InputError(f"{folder} has no mri/*.mgz to relate its surfaces to MNI.")
+    if not volumes or not path.exists():
+        head = template.head()
+        skulls = (
+            _bem_surfaces(folder)[0].vertices,
+            move(np.linalg.inv(head.from_mni), head.inner_skull.vertices),
+        )
+        scale = np.ptp(skulls[1], axis=0) / np.ptp(skulls[0], axis=0)
+        return affine(skulls[1].min(0) - scale * skulls[0].min(0), scale=scale)
     with reading(path, "Talairach transform"):
         numbers = path.read_text().split("Linear_Transform")[1].strip(" =;\n").split()
         talairach = np.r_[np.array(numbers[:12], float).reshape(3, 4), [[0, 0, 0, 1]]]

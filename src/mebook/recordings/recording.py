@@ -10,11 +10,11 @@ from scipy.linalg import orth
 from scipy.spatial import KDTree
 
 from mebook.arrays import Array
-from mebook.forward.coils import Coils
+from mebook.forward.coils import Coils, is_compensable
 from mebook.forward.geometry import Mesh, depth_below
 from mebook.forward.head import Head, leadfield, sensor_positions
 from mebook.forward.shell import Shell
-from mebook.inverse.linalg import whitener
+from mebook.inverse.linalg import leading, numerical_rank, whitener
 from mebook.recordings.events import stimulus_samples
 from mebook.recordings.files import chunks
 
@@ -121,30 +121,41 @@ class Recording:
         """The named channels, then the reference sensors that their compensation needs."""
         info = self.data.info
         picks = list(map(info.ch_names.index, names))
-        if info.compensation_grade and set(self.types(names)) != {"eeg"}:
+        if is_compensable(info) and set(self.types(names)) != {"eeg"}:
             picks += list(mne.pick_types(info, meg=False, ref_meg=True, exclude=()))
         sensors = mne.pick_info(info, picks, verbose="error")
         sensors["bads"] = []
+        if not is_compensable(sensors):
+            for channel in sensors["chs"]:
+                channel["coil_type"] = int(channel["coil_type"]) & 0xFFFF
         return sensors
 
     def subspace(self, names: list[str]) -> Array:
-        """`projector`, and after SSS also the projection on the dimensions that it left.
+        """`projector`, then the projection on the dimensions that the data really hold.
 
-        Rounding in the file, or a covariance from data without SSS, would otherwise
-        fill the others.
+        SSS and ICA leave fewer than there are channels. Rounding in the file, or a noise
+        covariance from untreated data, would otherwise fill the others.
         """
-        projector, rank = self.projector(names), self.stated_rank(names)
-        if rank == len(names):
-            return projector
-        meg, levels = self.types(names) != "eeg", self.noise_levels(names)
-        chunk = np.hstack(
-            list(islice(chunks(self.data, names), 200 if self.is_cut else 2))
+        projector, levels = self.projector(names), self.noise_levels(names)[:, None]
+        samples = np.hstack(
+            list(islice(chunks(self.data, names), 200 if self.is_cut else 1))
         )
-        scaled = (chunk - chunk.mean(1, keepdims=True))[meg] / levels[meg, None]
-        basis = np.linalg.eigh(scaled @ scaled.T)[1][:, -(rank - (~meg).sum()) :]
-        kept = np.eye(len(names))
-        kept[np.ix_(meg, meg)] = levels[meg, None] * basis @ (basis.T / levels[meg])
-        return projector @ kept
+        samples = projector @ (samples - samples.mean(1, keepdims=True)) / levels
+        scatter, full = samples @ samples.T, round(np.trace(projector))
+        if samples.shape[1] < 2 or not scatter.any():
+            return projector
+        measured = numerical_rank(scatter)
+        rank = self.stated_rank(names)
+        if rank < len(
+            names
+        ):  # after SSS, projectors and the reference may have cut further
+            rank = min(rank, measured) if measured > 0.8 * rank else rank
+        if not isinstance(self.data, mne.Evoked) and samples.shape[1] > 3 * len(names):
+            rank = min(rank, measured)
+        if rank >= full or measured < rank:  # the latter: too few samples to tell
+            return projector
+        basis = leading(scatter, rank)[1]
+        return (levels * basis) @ (basis / levels).T @ projector
 
     def scaling(self, names: list[str]) -> Array:
         """The matrix for data and lead field that leaves white noise on independent rows.

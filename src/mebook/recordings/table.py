@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mebook.errors import InputError, refuse
+from mebook.recordings import bids
 from mebook.textfile import folded, local_path, read_bytes, read_text
 
 REQUIRED = ("subject", "condition", "file")
@@ -36,12 +37,13 @@ class Row:
     forward: Path | None = None
     noise_cov: Path | None = None
     bads: tuple[str, ...] = ()
+    in_bids: bool = False
     stamp: str = field(
         init=False
     )  # changes with the files, so cached work is not reused
 
     def __post_init__(self) -> None:
-        watched = list(self.inputs)
+        watched = [*self.inputs, *[self.file.parent] * self.in_bids]
         if self.subjects_dir:
             for subject in ("", self.subject, f"sub-{self.subject}"):
                 watched += [
@@ -76,8 +78,15 @@ class Row:
         return [path for path in dict.fromkeys(named) if path]
 
 
-def read_table(path: Path) -> tuple[list[Row], list[str]]:
-    """The usable rows of a study table, and what is wrong with the others."""
+def read_table(path: Path, by_event: bool = False) -> tuple[list[Row], list[str]]:
+    """The usable rows of a study table or BIDS folder, and what is wrong with the others.
+
+    `by_event` makes a BIDS recording's trial types its conditions, in place of its task.
+    """
+    if path.is_dir():
+        if not (found := list(bids.entries(path, by_event))):
+            raise InputError(f"The BIDS folder {path} holds no MEG or EEG recording.")
+        return [Row(k, in_bids=True, **entry) for k, entry in enumerate(found, 1)], []
     lines, start = _find_header(path)
     names = [_column(cell) for cell in lines[start]]
     refuse(_header_problems(path, names))
@@ -98,7 +107,12 @@ def read_table(path: Path) -> tuple[list[Row], list[str]]:
                 f"Row {number} has no {' and no '.join(empty)}. Fill it in."
             )
         else:
-            rows.append(_row(number, given, path.parent))
+            try:
+                rows.append(_row(number, given, path.parent))
+            except OSError as error:
+                problems.append(
+                    f"Row {number} names a path that cannot be used: {error.strerror}."
+                )
     if not rows and not problems:
         raise InputError(f"The study table {path} has a header but no rows.")
     rows = _one_spelling(rows)

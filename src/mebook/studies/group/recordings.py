@@ -75,7 +75,7 @@ def sources(settings: Settings) -> list[list[Source]]:
             [(s, k) for k in range(size.n_recordings)] for s in range(size.n_subjects)
         ]
     subjects: dict[str, list[Source]] = {}
-    rows = read_table(settings.study)[0]
+    rows = read_table(settings.study, by_event=True)[0]
     for row in sorted(
         rows, key=lambda r: [*map(folded, (r.subject, r.condition, r.session))]
     ):
@@ -246,13 +246,17 @@ def check(settings: Settings) -> None:
         modes(times := _trial_times(recording, settings))
         if not recording.is_cut:
             recording.onsets(times)
-        return (
+        # The default band is SPM's, an upper limit that slower data stay within anyway.
+        problems = (
             recording.band_problems(settings.band) if settings.band != (1, 256) else []
         )
+        n_kept = 24 + min(settings.size.n_subjects, len(rows))
+        needed = 16 * n_kept * len(recording.channels) * settings.size.n_vertices
+        return problems + settings.memory_problems(needed, "Lower n_subjects")
 
     if not settings.study:
         return modes(epoch_times(settings.size.sfreq, _EPOCH))
-    rows, problems = read_table(settings.study)
+    rows, problems = read_table(settings.study, by_event=True)
     if (settings.n_subjects or 0) > (n := len({row.subject for row in rows})):
         problems.append(
             f"n_subjects is {settings.n_subjects}, and the table has {n}. Lower it."

@@ -7,17 +7,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
+from mebook import template
 from mebook.arrays import Array
 from mebook.bayes.priors import Fitted, SourceModel
 from mebook.bayes.validation import Fold
 from mebook.errors import InputError
 from mebook.forward import fourier
+from mebook.inverse.linalg import projected_power
 from mebook.recordings.report import Reading
 from mebook.studies.meshes import subjects
 from mebook.studies.meshes.settings import TRUE, Settings
 from mebook.studies.meshes.states import States
 from mebook.studies.meshes.subjects import Source, subject_of
+from mebook.template import Grid
 from mebook.work import run_units
 
 Method = Callable[[Array, Array], Array]
@@ -224,6 +228,42 @@ def _patch_sets(settings: Settings, group: str, source: Source, harmonic: int) -
         | {"algorithm": "MSP, best set"}
         | _means([max(scores, key=lambda s: s[1]) for scores in each]),
     ]
+
+
+def source_maps(settings: Settings, grid: Grid) -> dict[str, Array]:
+    """Each recording's source power on its true mesh, by state, in arbitrary units."""
+    units = [
+        partial(_maps, settings, *one[1:], grid.spacing) for one in _everyone(settings)
+    ]
+    found = run_units("Maps", units, settings)
+    return {
+        f"{k:03}_state{s}_power": power
+        for k, maps in enumerate(found, 1)
+        for s, power in enumerate(maps, 1)
+    }
+
+
+def _maps(
+    settings: Settings, source: Source, first_group: bool, spacing: float
+) -> list[Array]:
+    subject, algorithm = (
+        subject_of(settings, source, first_group),
+        reference_algorithm(settings),
+    )
+    model = _models(settings, source, subject.library[TRUE])[0]
+    voxels = subjects.geometry(settings, source).head.locate(template.grid(spacing).mni)
+    distance, nearest = KDTree(subject.library[TRUE]).query(voxels, k=4)
+    maps = []
+    for fold in subject.folds["main"][: subject.n_states]:
+        fitted = model.invert("GS" if algorithm == "MSP" else algorithm, fold.data)
+        inverse = model.spread(fitted.priors)[0][:, fold.data.channels] @ np.linalg.inv(
+            fitted.covariance
+        )
+        power = projected_power(inverse, fold.data.scatter / fold.data.n_samples)
+        maps.append(
+            (power[nearest].mean(1) * (distance[:, 0] < spacing)).astype(np.float32)
+        )
+    return maps
 
 
 def run_method(settings: Settings, method: Method, name: str) -> pd.DataFrame:

@@ -53,7 +53,9 @@ def filtered(recording: Recording) -> continuous.Continuous:
     Data that were recorded more slowly keep their rate.
     """
     names = list(recording.channels)
-    data = continuous.read_continuous(recording.data, names, SFREQ, _BAND[0] / 2)
+    data = continuous.read_continuous(
+        recording.data, names, SFREQ, _BAND[0] / 2, recording.condition
+    )
     good = continuous.good_samples(data, continuous.fast_power(data))
     band = (_BAND[0], min(_BAND[1], 0.45 * data.sfreq))
     sos = signal.butter(4, band, "bandpass", fs=data.sfreq, output="sos")

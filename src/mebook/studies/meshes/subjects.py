@@ -327,6 +327,11 @@ def check(settings: Settings) -> None:
             problems.append(
                 f"{recording.duration:.1f} s hold too few samples for a covariance of each state. Use at least {needed:.0f} s."
             )
+        n = len(recording.channels)
+        needed = 4 * n * recording.duration * 7 * states.SFREQ + 32 * n**2 * (
+            settings.size.n_folds + 40
+        )
+        problems += settings.memory_problems(needed, "Shorten the recordings")
         if recording.forward is not None:
             problems.append(
                 "every mesh needs its own lead field. Give trans and subjects_dir in place of forward."

@@ -16,6 +16,7 @@ from mebook.arrays import Array
 from mebook.errors import InputError, refuse
 from mebook.forward.geometry import depth_below, move
 from mebook.inverse.linalg import descending
+from mebook.memory import BRAIN_MM3
 from mebook.recordings import load
 from mebook.recordings.files import open_data
 from mebook.recordings.recording import Recording
@@ -53,7 +54,7 @@ class Scanned:
 def rows_to_scan(settings: Settings) -> list[Row]:
     """The user's study; without one, the public responses that have been fetched."""
     if settings.study:
-        return read_table(settings.study)[0]
+        return read_table(settings.study, by_event=True)[0]
     rows, folder = [], places.data_folder()
     if data.present("neuromag-sample"):
         sample = folder / "mne_sample"
@@ -231,7 +232,7 @@ def _scan(settings: Settings, row: Row) -> Scanned:
 def check_study(settings: Settings) -> None:
     """Refuse a study that cannot be scanned, naming all its problems."""
     assert settings.study is not None
-    rows, problems = read_table(settings.study)
+    rows, problems = read_table(settings.study, by_event=True)
     refuse(
         [
             *problems,
@@ -245,8 +246,18 @@ def _unsuitable(settings: Settings, recording: Recording) -> list[str]:
     try:
         windows = windows_for(settings, recording)
         windows.operators("tapered")
-        if isinstance(recording.data, mne.io.BaseRaw):
-            recording.onsets(windows.times)
+        n, samples = (
+            len(recording.channels),
+            recording.duration * recording.data.info["sfreq"],
+        )
+        if not recording.is_cut:  # filtered a sixteenth of the channels at a time
+            samples = samples / 4 + len(recording.onsets(windows.times)) * len(
+                windows.times
+            )
+        needed = 32 * n * samples + 150 * n * BRAIN_MM3 / settings.size.grid_mm**3
+        problems += settings.memory_problems(
+            needed, "Use fewer trials, or coarsen the grid"
+        )
     except InputError as error:
         problems += str(error).splitlines()
     return problems

@@ -1,8 +1,10 @@
 """Who is analysed: a simulated cohort, the public EEG, or a user's study table."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import permutations
 from pathlib import Path
 
 import mne
@@ -13,6 +15,7 @@ from mebook import data, template
 from mebook.arrays import Array
 from mebook.errors import refuse
 from mebook.recordings import load
+from mebook.recordings.continuous import blocks_of
 from mebook.recordings.recording import Recording
 from mebook.recordings.table import Row, read_table
 from mebook.simulate import constants as c
@@ -120,12 +123,33 @@ def check_study(settings: Settings) -> None:
         *_unpaired(table, rows, settings.conditions),
         *load.repeated_files(rows),
     ]
-    refuse(
-        [
-            *problems,
-            *load.problems(rows, settings.sensors, partial(_unsuitable, settings)),
-        ]
-    )
+    shared = {
+        (a.subject, a.condition)
+        for a, b in permutations(rows, 2)
+        if a.file == b.file and a.subject == b.subject
+    }
+    n_rows = max(Counter(row.subject for row in rows).values(), default=0)
+
+    def check(recording: Recording) -> list[str]:
+        found = _unsuitable(settings, recording)
+        twice = (recording.subject, recording.condition) in shared
+        if (
+            twice
+            and not recording.is_cut
+            and not blocks_of(recording.data, recording.condition)
+        ):
+            found.append(
+                f"the subject's rows share this file, and no annotation marks its {recording.condition!r} "
+                "stretches. Annotate them, or give each condition its own file."
+            )
+        rate = min(recording.data.info["sfreq"], 2 * max(200, 3 * settings.band[1]))
+        samples = len(recording.channels) * recording.duration * rate
+        return found + settings.memory_problems(
+            (4 * n_rows + 16) * samples + settings.grid_bytes(len(recording.channels)),
+            "Shorten the recordings, or coarsen the grid",
+        )
+
+    refuse([*problems, *load.problems(rows, settings.sensors, check)])
 
 
 def _unpaired(

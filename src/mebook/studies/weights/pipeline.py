@@ -79,7 +79,11 @@ def _read(
     low, high = settings.band
     # 200 Hz keeps the mains, so that ICA can recognise it.
     data = continuous.read_continuous(
-        recording.data, list(recording.channels), max(200, 3 * high), min(1, low / 2)
+        recording.data,
+        list(recording.channels),
+        max(200, 3 * high),
+        min(1, low / 2),
+        recording.condition,
     )
     return recording.without_samples(), data, continuous.fast_power(data)
 

@@ -5,6 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from mebook.errors import refuse
+from mebook.memory import BRAIN_MM3
 from mebook.parameters import (
     About,
     Count,
@@ -113,6 +115,29 @@ class Settings(StudyParameters):
             from mebook.studies.weights.cohorts import check_study
 
             check_study(self)
+        else:
+            size = self.size
+            recording = (
+                10 * size.n_sensors * size.duration * size.sfreq
+                + self.grid_bytes(size.n_sensors)
+            )
+            remedies = (
+                200
+                * size.n_cohorts
+                * size.n_subjects
+                * BRAIN_MM3
+                / size.cohort_grid_mm**3
+            )
+            refuse(
+                f"With these parameters {x}"
+                for x in self.memory_problems(
+                    max(recording, remedies), "Make the run smaller"
+                )
+            )
+
+    def grid_bytes(self, n_channels: int) -> float:
+        """What the lead fields and weights of the grid take."""
+        return 120 * n_channels * BRAIN_MM3 / self.size.grid_mm**3
 
 
 def unsuitable(

@@ -1,0 +1,147 @@
+import json
+
+import files
+import numpy as np
+import pytest
+from conftest import settings_of
+from scipy import stats
+from scipy.spatial import KDTree
+
+from mebook import template
+from mebook.bayes import patches
+from mebook.cli import main
+from mebook.simulate import median_nerve
+from mebook.stats.anova import between_groups, contrast, two_way
+from mebook.stats.permutation import peak_test
+from mebook.studies.group import groups, recordings
+from mebook.studies.group.images import imager
+
+CHAPTER = "group-inversion"
+
+
+def test_the_canonical_mesh_is_a_cortex_with_evenly_spread_patches():
+    mesh = template.canonical_cortex(8196, 256)
+    assert len(mesh.vertices) == 8196 and len(mesh.faces) == 2 * 8196 - 8
+    distance, nearest = KDTree(template.cortex().vertices).query(mesh.vertices)
+    assert distance.max() < 0.004
+    assert np.median((mesh.normals * template.cortex().normals[nearest]).sum(1)) > 0.9
+    assert (patches.bilateral_patches(mesh, 256).sum(0) > 0).mean() > 0.999
+
+
+def test_images_are_mirrored_across_the_midline():
+    mesh = template.canonical_cortex(1284, 24)
+    to_volume = imager(mesh, 0.006)
+    assert np.allclose(
+        to_volume.grid.mni[to_volume.mirror], to_volume.grid.mni * (-1, 1, 1)
+    )
+    vertex = np.linalg.norm(mesh.vertices - files.SOURCE_MNI, axis=1).argmin()
+    (difference,) = to_volume.against_mirror(np.eye(1284)[[vertex]] * 1e-20)
+    highest, lowest = to_volume.grid.mni[[difference.argmax(), difference.argmin()]]
+    assert np.linalg.norm(highest - mesh.vertices[vertex]) < 0.008
+    assert np.allclose(lowest, highest * (-1, 1, 1))
+
+
+def test_preprocessing_rejects_what_the_paper_did():
+    rng = np.random.default_rng(0)
+    onsets = 500 + 333 * np.arange(100)
+    samples = (
+        3e-6 * rng.standard_normal((32, 34_500)) + 1e-3
+    )  # an offset, for the high-pass
+    samples[4, onsets[:21]] += 1e-4  # in 21 % of the trials: a bad channel
+    samples[5, onsets[50:69]] += 1e-4  # in 19 %: bad trials
+    trials, good = recordings.preprocess(
+        median_nerve.Visit(files.sensors("eeg", 1000.0), samples, onsets, None)
+    )
+    assert np.flatnonzero(~good).tolist() == [4] and trials.shape == (81, 32, 101)
+
+
+def test_two_way_anova_matches_sums_of_squares():
+    values = np.random.default_rng(0).standard_normal((9, 3, 2)) + np.array(
+        [[0, 1], [0, 0], [1, 0]]
+    )
+    centred = (
+        values
+        - values.mean(1, keepdims=True)
+        - values.mean(2, keepdims=True)
+        + values.mean((1, 2), keepdims=True)
+    )
+    f = (9 * np.sum(centred.mean(0) ** 2) / 2) / (
+        np.sum((centred - centred.mean(0)) ** 2) / 16
+    )
+    _, second, both = two_way(values)
+    assert (both.f, both.df) == (pytest.approx(f), (2, 16))
+    paired = stats.ttest_rel(*values.mean(1).T)
+    assert (second.t, second.p) == pytest.approx((paired.statistic, paired.pvalue))
+    oneway = stats.f_oneway(values[:4].mean((1, 2)), values[4:].mean((1, 2)))
+    assert between_groups(values[:4], values[4:]).p == pytest.approx(oneway.pvalue)
+    assert contrast(np.zeros(5)).p == 1
+
+
+def test_the_peak_test_is_a_t_test_with_five_percent_false_alarms():
+    maps = np.random.default_rng(0).standard_normal((400, 9, 30))
+    assert np.allclose(
+        peak_test(maps[0])[0], stats.ttest_1samp(maps[0], 0).statistic, atol=1e-3
+    )
+    alarms = sum(peak_test(one)[1] <= 0.05 for one in maps)
+    assert stats.binomtest(alarms, 400, 0.05).pvalue > 0.01
+
+
+def test_free_energies_do_not_depend_on_spms_rescaling():
+    """It jumps by factors of 1,000, and a subject's may differ from its group's."""
+    settings = settings_of(CHAPTER)
+    one, head = recordings.prepared(settings, (0, 0))
+    energies = []
+    for factor in (1, 1000):
+        subject = recordings.Subject.of(
+            head,
+            factor * one.averages["response"],
+            one.times,
+            settings.window,
+            settings.band,
+        )
+        outcome = recordings.outcome(
+            settings, subject, recordings.invert_subjects([subject], "MMN")[0][0]
+        )
+        energies.append(outcome.free_energy + subject.reduced.size * np.log(factor))
+    assert energies[0] == pytest.approx(energies[1])
+
+
+def test_groups_are_distinct_and_resample_spare_subjects():
+    settings = settings_of(CHAPTER, n_subjects=3, n_groups=100)
+    assert (
+        len({tuple(g) for g in groups.draw_groups(settings, [[k] for k in range(5)])})
+        == 10
+    )
+    assert groups.draw_groups(settings, [[0], [1]]) == [[0, 1]]
+
+
+def test_the_recorded_group_gives_a_report(recorded, tmp_path):
+    label = '=<script>alert("$x$")</script>'
+    paths = [recorded(f"n400_group/sentence_n400_p0{k}-ave.fif") for k in (1, 2, 3)]
+    rows = [
+        {"subject": f"{label}{k}", "condition": "control", "file": p}
+        for k, p in enumerate(paths)
+    ]
+    options = {
+        "study": files.table(tmp_path, *rows),
+        "window": "0.15,0.25",
+        "n_subjects": 2,
+        "profile": "smoke",
+    }
+    words = [str(word) for pair in options.items() for word in ("-p", *pair)]
+    assert main(["run", CHAPTER, "--out", str(out := tmp_path / "out"), *words]) == 0
+    results = json.loads((out / "results.json").read_text("utf-8"))
+    assert results["data"] == "recorded"
+    assert np.isfinite(
+        [results["metrics"]["mean_free_energy"][s] for s in groups.SCHEMES]
+    ).all()
+    page = (out / "index.html").read_text("utf-8")
+    assert (
+        "<script>alert" not in page
+        and "&lt;script&gt;alert" in page
+        and "Simulated" not in page
+    )
+    assert "\n'=<script" in (out / "tables/recordings.csv").read_text("utf-8").replace(
+        '"', ""
+    )
+    assert (out / "maps/gGS_mean_t.nii.gz").exists()
