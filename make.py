@@ -43,7 +43,9 @@ def lint() -> None:
         for chapter in ROOT.glob("chapters/*.md"):
             notebook = Path(folder, f"{chapter.stem}.ipynb")
             python("-m", "jupytext", "--quiet", "--to=ipynb", chapter, "-o", notebook)
-        python("-m", "ruff", "check", "--config", "pyproject.toml", folder)
+        # An exercise's stub has unused names, and its solution defines it again.
+        options = ["--config", "pyproject.toml", "--ignore", "F811,F841"]
+        python("-m", "ruff", "check", *options, folder)
     python("-m", "mypy")
 
 

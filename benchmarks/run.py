@@ -6,10 +6,17 @@ python benchmarks/run.py [scans tfce group folds hmm]
 import sys
 
 import beamformers
+import inversions
 import mne
 from threadpoolctl import threadpool_limits
 
-SUITES = {"scans": beamformers.scans, "tfce": beamformers.tfce}
+SUITES = {
+    "scans": beamformers.scans,
+    "tfce": beamformers.tfce,
+    "group": inversions.group,
+    "folds": inversions.folds,
+    "hmm": inversions.hmm,
+}
 
 
 def main() -> None:

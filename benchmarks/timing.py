@@ -17,10 +17,10 @@ class Result:
 
 
 def seconds(job: Callable[[], object], budget: float = 1.0) -> float:
-    """The fastest of as many runs as fit the budget; at least two, unless one takes 3 s."""
+    """CPU seconds of the fastest run within the budget; at least two, unless one takes 3 s."""
     times: list[float] = []
     while sum(times) < budget or (len(times) < 2 and times[0] < 3):
-        start = time.perf_counter()
+        start = time.process_time()
         job()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)

@@ -8,9 +8,18 @@ execute:
 bibtex_bibfiles: [references.bib]
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
+exclude_patterns: [recorded]
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false  # its theme needs fonts that small TeX installations lack
+  latex_documents: {targetname: mebook.tex}
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
@@ -18,3 +27,13 @@ sphinx:
     # Without this, a second search bar tops every page.
     html_theme_options: {navbar_persistent: [], show_toc_level: 1}
     numfig_format: {figure: "Figure %s."}
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    latex_use_xindy: false
+    latex_elements:
+      extraclassoptions: openany,oneside
+      # DejaVu has the Greek letters and signs that the text uses.
+      fontpkg: >-
+        \setmainfont{DejaVu Serif}[Scale=0.9]\setsansfont{DejaVu Sans}[Scale=0.9]
+        \setmonofont{DejaVu Sans Mono}[Scale=0.8]
+      preamble: \usepackage{array}\usepackage{longtable}

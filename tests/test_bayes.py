@@ -120,7 +120,7 @@ def test_meg_inversions_match_spm(reference, meg, method):
 
 def test_time_frequency_energy_matches_spm(reference, meg):
     """SPM's induced energy is the mean over single epochs, under the same projector."""
-    data, leadfield, mesh, times = meg
+    data, leadfield, mesh, _ = meg
     whole = invert(*meg, "EBB")
     model = SourceModel(leadfield.T, patches.greens_function(mesh), np.zeros(0, int))
     columns = np.hstack(list(data @ whole.temporal_modes))

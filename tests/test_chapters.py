@@ -23,7 +23,8 @@ def test_every_parameter_is_declared_documented_and_used(chapter, capsys):
     assert main(["params", chapter]) == 0
     listing = capsys.readouterr().out
     study = places.PACKAGE / "studies" / CHAPTERS[chapter]
-    code = "".join(path.read_text("utf-8") for path in study.glob("*.py"))
+    files = [*study.glob("*.py"), places.PACKAGE / "work.py"]
+    code = "".join(path.read_text("utf-8") for path in files)
     code += "".join(cell.source for cell in source.read(chapter))
     for name, default in defaults.items():
         assert default.help and re.search(f"{name} +{re.escape(default.help)}", listing)

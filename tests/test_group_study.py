@@ -129,7 +129,8 @@ def test_the_recorded_group_gives_a_report(recorded, tmp_path):
         "profile": "smoke",
     }
     words = [str(word) for pair in options.items() for word in ("-p", *pair)]
-    assert main(["run", CHAPTER, "--out", str(out := tmp_path / "out"), *words]) == 0
+    out = tmp_path / "out"
+    assert main(["run", CHAPTER, "--out", str(out), *words]) == 0
     results = json.loads((out / "results.json").read_text("utf-8"))
     assert results["data"] == "recorded"
     assert np.isfinite(

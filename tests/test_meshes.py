@@ -84,7 +84,10 @@ def test_a_step_and_the_path_match_hmmlearn():
     samples = switching(rng := np.random.default_rng(0))[1]
     roots = rng.standard_normal((3, 6, 12)) / 3
     model = hmm.HMM(rng.dirichlet([5, 5, 5], 3), roots @ roots.mT)
-    peer = GaussianHMM(3, "full", params="tc", init_params="", n_iter=1, covars_prior=0)
+    # A prior of enormous weight holds its means at zero.
+    peer = GaussianHMM(
+        3, "full", init_params="", n_iter=1, covars_prior=0, means_weight=1e14
+    )
     peer.startprob_, peer.means_, peer.n_features = np.ones(3) / 3, np.zeros((3, 6)), 6
     peer.transmat_, peer.covars_ = model.transitions, model.covariances
     assert np.array_equal(model.path(samples), peer.predict(samples))
@@ -185,7 +188,8 @@ def test_a_recording_and_its_freesurfer_subject_from_disk(recorded, tmp_path):
         "n_jobs",
         "1",
     ]
-    assert main(["run", CHAPTER, "--out", str(out := tmp_path / "out"), *words]) == 0
+    out = tmp_path / "out"
+    assert main(["run", CHAPTER, "--out", str(out), *words]) == 0
     metrics = json.loads((out / "results.json").read_text("utf-8"))["metrics"]
     assert (
         metrics["hdh"] == {"MMN": None, "EBB": None}
@@ -195,5 +199,5 @@ def test_a_recording_and_its_freesurfer_subject_from_disk(recorded, tmp_path):
     fit = resolution.pick(pd.read_csv(out / "tables/scores.csv"), "EBB").iloc[0]
     assert fit[1] < fit[17] and fit[1] < fit[51]
     page = (out / "index.html").read_text("utf-8")
-    assert "group tests were not run" in page and "Simulated" not in page
+    assert "group tests were not run" in page and "<strong>Simulated" not in page
     assert (out / "maps/001_state1_power.nii.gz").exists()

@@ -28,13 +28,13 @@ from mebook.forward.geometry import move
 from mebook.forward.head import bem_solution
 from mebook.recordings import load
 from mebook.recordings.table import Row
+from mebook.responses.head_models import model_leadfield
+from mebook.responses.scanning import beamform, summarise_response
 from mebook.studies.group import groups
 from mebook.studies.toolboxes import recorded as responses
 from mebook.studies.weights import cohorts
 from mebook.studies.weights.group import run_group
-from mebook.toolboxes.head_models import model_leadfield
 from mebook.toolboxes.pipelines import PIPELINES
-from mebook.toolboxes.responses import beamform, summarise_response
 
 pytestmark = pytest.mark.filterwarnings("ignore::mebook.ConvergenceWarning")
 WINDOWS = {"active": (0.05, 0.15), "baseline": (-0.2, -0.02)}
@@ -221,10 +221,10 @@ def test_ctf_compensation(recorded, tmp_path, grade, case):
     error = worst_source(
         *(np.tensordot(recording.projector(names), x, 1) for x in pair)
     )
-    if case == "no references" and grade:
+    if case == "no references" and grade > 1:
         assert error < worst_source(*pair) / 5 and "projected out" in recording.anatomy
     else:
-        assert error < 1e-5
+        assert error < (0.015 if case == "no references" and grade else 1e-5)
     if columns:
         assert relative_error(recording.data.get_data(names), at_grade_2) < 1e-4
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from mebook.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:
-    from mebook.bayes.evoked import invert_response, invert_responses
     from mebook.bayes.group import invert_group
     from mebook.bayes.posterior import Inversion
     from mebook.bayes.reml import ReML, reml
@@ -19,10 +18,11 @@ if TYPE_CHECKING:
     from mebook.forward.geometry import Mesh
     from mebook.forward.overlapping import overlapping_spheres
     from mebook.forward.shell import single_shell
+    from mebook.responses.inverting import invert_response, invert_responses
+    from mebook.responses.scanning import scan_response
     from mebook.studies.meshes.benchmark import Benchmark, mesh_benchmark
     from mebook.toolboxes.bandpass import band_pass
     from mebook.toolboxes.beamformer import PreparedLeadfield
-    from mebook.toolboxes.responses import scan_response
     from mebook.toolboxes.scan import scan
 
 __all__ = [
@@ -58,13 +58,13 @@ _HOMES = {
     "band_pass": "toolboxes.bandpass",
     "invert": "bayes.single",
     "invert_group": "bayes.group",
-    "invert_response": "bayes.evoked",
-    "invert_responses": "bayes.evoked",
+    "invert_response": "responses.inverting",
+    "invert_responses": "responses.inverting",
     "mesh_benchmark": "studies.meshes.benchmark",
     "overlapping_spheres": "forward.overlapping",
     "reml": "bayes.reml",
     "scan": "toolboxes.scan",
-    "scan_response": "toolboxes.responses",
+    "scan_response": "responses.scanning",
     "single_shell": "forward.shell",
 }
 

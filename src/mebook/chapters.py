@@ -12,7 +12,12 @@ CHAPTERS = {
     "group-inversion": "group",
     "mesh-benchmark": "meshes",
 }
-PAPERS = [name for name in CHAPTERS if name != "primer"]
+PAPERS = {
+    "weights-normalisation": "Luckhoo et al. 2014",
+    "lcmv-toolboxes": "Jaiswal et al. 2020",
+    "group-inversion": "Litvak and Friston 2008",
+    "mesh-benchmark": "Little et al. 2018",
+}
 
 
 def parameter_model(chapter: str) -> type[Parameters]:

@@ -66,6 +66,14 @@ def _parser() -> _Parser:
     notebooks = command("notebooks", "write the chapters as notebooks for JupyterLab")
     notebooks.add_argument("out", type=Path, metavar="DIR")
 
+    for parser in (build, notebooks):
+        parser.add_argument(
+            "--student", action="store_true", help="leave out all solutions"
+        )
+    build.add_argument(
+        "--pdf", action="store_true", help="also write mebook.pdf; needs TeX"
+    )
+
     record = command(
         "record", "for maintainers: renew the book's published-size tables"
     )
@@ -108,7 +116,7 @@ def _dispatch(args: argparse.Namespace) -> int:
         case "build", _:
             if args.fetch:
                 downloads.fetch([], args.accept_terms)
-            commands.build(args.out, args.profile)
+            commands.build(args.out, args.profile, args.student, args.pdf)
         case "run", _:
             names = [name for name, _ in args.p]
             refuse(
@@ -121,7 +129,7 @@ def _dispatch(args: argparse.Namespace) -> int:
         case "params", _:
             commands.params(args.chapter)
         case "notebooks", _:
-            commands.notebooks(args.out)
+            commands.notebooks(args.out, args.student)
         case "record", _:
             record.record(args.chapters, args.only)
         case "data", "list":

@@ -20,8 +20,9 @@ from mebook import glue, results
 from mebook.chapters import parameter_model
 from mebook.claims import Claim, claims_table
 from mebook.data import sha256
-from mebook.figures import output, style
+from mebook.figures import output, style, widgets
 from mebook.figures.anatomy import sensors_and_head
+from mebook.published import Published, published
 from mebook.recordings import report
 from mebook.recordings.report import Reading
 from mebook.template import Grid
@@ -51,6 +52,9 @@ class Page:
             simulated=getattr(self.settings, "study", None) is None,
             profile=self.settings.profile,
         )
+        beside = self.values["simulated"] and self.settings.profile != "paper"
+        self.published = published(chapter) if beside else None
+        self.glue(has_published=bool(self.published))
         style.use()
         mne.set_log_level("error")
         # ipykernel complains of its own pending tasks when it is shut down.
@@ -69,9 +73,23 @@ class Page:
         filled = glue.fill(text, self.values, glue.MARK)
         display({"text/markdown": filled}, raw=True)
 
-    def figure(self, name: str, figure: Figure) -> None:
-        """Show a figure and keep it under figures/."""
+    def figure(
+        self,
+        name: str,
+        figure: Figure,
+        again: Callable[[Published], Figure] | None = None,
+    ) -> None:
+        """Show a figure and keep it under figures/.
+
+        `again` draws it from the tables of the published-size run, to stand beneath it.
+        """
         png = output.png(figure)
+        if again and self.published:
+            headings = [
+                f"This run, at the profile “{self.settings.profile}”",
+                "A recorded run, at the published size",
+            ]
+            png = output.stacked(headings, [png, output.png(again(self.published))])
         if path := self.path("figures", f"{name}.png"):
             path.write_bytes(png)
         display(output.picture(png), raw=True)
@@ -97,6 +115,21 @@ class Page:
         if path := self.path("figures", f"{name}.png"):
             path.write_bytes(frames[start][1])
         display(output.slider(frames, start), raw=True)
+
+    def explorer(
+        self, draw: Callable[..., Figure], **controls: widgets.Control
+    ) -> None:
+        """Show live sliders for the arguments of `draw`, each as (choices, start).
+
+        They would be dead in a saved notebook, so they appear only if someone is at
+        the keyboard. JupyterLab says so by offering input, and papermill does not.
+        """
+        request = getattr(get_ipython(), "parent_header", {}).get("content", {})
+        if request.get("allow_stdin"):
+            display(widgets.explorer(draw, controls))
+        else:
+            draw(**{name: start for name, (_, start) in controls.items()})
+            print("Run this cell in JupyterLab for live sliders.")
 
     def table(self, name: str, rows: Any, show: bool = True) -> None:
         """Keep a table under tables/, and show it. `rows` is what pandas takes."""
@@ -133,7 +166,11 @@ class Page:
         """Show the paper's claims beside our findings."""
         self._claims = list(claims)
         self.table("claims", map(asdict, claims), show=False)
-        display(output.table(claims_table(claims)), raw=True)
+        table = claims_table(claims)
+        if self.published:
+            stored = {c["id"]: c["verdict"] for c in self.published.results["claims"]}
+            table["at published size"] = [stored.get(claim.id) for claim in claims]
+        display(output.table(table), raw=True)
 
     def read(self, paths: Iterable[Path]) -> None:
         """Note the hashes of input files."""

@@ -102,7 +102,7 @@ def _on_cluster(todo: dict[int, Any], address: str) -> Iterator[tuple[int, Any]]
 
     with connect(address) as client:
         futures = [client.submit(_compute, *job, pure=False) for job in todo.items()]
-        for _, numbered in as_completed(futures, with_results=True):
+        for _, numbered in as_completed(futures, client.loop, with_results=True):
             yield numbered
 
 

@@ -138,7 +138,7 @@ class SourceModel:
         root, failed = lapack.dpotrf(inverse(scatter)[0], lower=True)
         if failed or data.rank:  # then within the dimensions that the data hold
             root = np.zeros((n, n))
-            triangle = np.linalg.qr(whitener(scatter, data.rank), "r")
+            triangle = np.linalg.qr(whitener(scatter, data.rank)).R
             root[:, : len(triangle)] = triangle.T
         # Hidden channels get zeros, so the lead field need not be copied without them.
         whole = np.zeros((n_all, n_all), self.fields.dtype, order="F")

@@ -78,7 +78,7 @@ def _fit(v: Array, a: Array) -> Array:
     """Minimise the sum of a^2 (distance - radius)^2 by Gauss-Newton, from the centroid."""
     centre = np.array([v[0].mean(), v[1].mean(), v[2].mean()])
     rows = np.empty((4, len(a)))  # a vertex's direction from the centre, and distance
-    lowest, step = np.inf, np.zeros(3)
+    lowest, step = np.inf, 0 * centre
     for _ in range(200):
         for i in range(len(a)):
             x, y, z = v[0, i] - centre[0], v[1, i] - centre[1], v[2, i] - centre[2]
@@ -94,7 +94,7 @@ def _fit(v: Array, a: Array) -> Array:
             centre -= step
         else:
             lowest = products[3, 3]
-            step = np.linalg.solve(products[:3, :3], products[:3, 3].copy())
+            step[:] = np.linalg.solve(products[:3, :3], products[:3, 3].copy())
             centre += step
         if np.abs(step).max() < 1e-7:
             break

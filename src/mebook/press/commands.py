@@ -15,8 +15,12 @@ from mebook.press import export, folder, site, source
 from mebook.press.execute import execute
 
 
-def build(out: Path, profile: str | None) -> None:
+def build(
+    out: Path, profile: str | None, student: bool = False, pdf: bool = False
+) -> None:
     """Execute every chapter, or take it from the cache, and render the book."""
+    if pdf:
+        site.check_tex()
     given = {"profile": profile} if profile else {}
     changes = {chapter: checked_changes(chapter, given) for chapter in CHAPTERS}
     for name, dataset in data.datasets().items():
@@ -28,11 +32,17 @@ def build(out: Path, profile: str | None) -> None:
             )
     with folder.replacing(out) as fresh:
         chapters = {
-            name: execute(name, changes[name], fresh / "results" / name, cached=True)
+            name: execute(
+                name,
+                changes[name],
+                fresh / "results" / name,
+                cached=True,
+                student=student,
+            )
             for name in CHAPTERS
         }
         print("Rendering the pages", file=sys.stderr)
-        site.render_book(chapters, fresh)
+        site.render_book(chapters, fresh, pdf)
     print(out / "index.html")
 
 
@@ -76,11 +86,13 @@ def params(chapter: str) -> None:
         )
 
 
-def notebooks(out: Path) -> None:
+def notebooks(out: Path, student: bool = False) -> None:
     """Write each chapter as a notebook. One that someone has changed is not replaced."""
     folder.check_writable(out)
     texts = {
-        out / f"{name}.ipynb": nbformat.writes(export.for_jupyter(source.read(name)))
+        out / f"{name}.ipynb": nbformat.writes(
+            export.for_jupyter(source.read(name, student))
+        )
         for name in CHAPTERS
     }
     refuse(

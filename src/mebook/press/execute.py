@@ -43,14 +43,18 @@ class _OwnKernel(AsyncKernelManager):
 
 
 def execute(
-    chapter: str, changes: Mapping[str, Any], folder: Path, cached: bool = False
+    chapter: str,
+    changes: Mapping[str, Any],
+    folder: Path,
+    cached: bool = False,
+    student: bool = False,
 ) -> list[NotebookNode]:
     """Run a chapter with checked parameter `changes`, writing its files to `folder`.
 
     Returns the cells that apply to this run, with outputs, and with the run's values
     filled into the prose. Prose is not part of what is executed or cached.
     """
-    cells = source.read(chapter)
+    cells = source.read(chapter, student)
     code = [
         new_code_cell(
             source.guarded(cell.source, cell.metadata.when),
@@ -153,6 +157,9 @@ def _cache_entry(
         dict(changes),
         [(f.path, f.sha256, f.local.is_file() and data.sha256(f.local)) for f in files],
         store.code_version(),
+        data.sha256(folder)
+        if (folder := places.published() / chapter).is_dir()
+        else "",
     ]
     key = hashlib.sha256(json.dumps(ingredients, sort_keys=True).encode()).hexdigest()
     return places.cache_folder() / "chapters" / f"{chapter}-{key[:24]}.zip"

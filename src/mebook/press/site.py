@@ -13,21 +13,36 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from mebook import places
-from mebook.errors import RunError
-from mebook.press import export, source
+from mebook.errors import InputError, RunError
+from mebook.press import export, scorecard, source
 
 _REFERENCES = "## References\n\n```{bibliography}\n```"
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 
-def render_book(chapters: dict[str, list[NotebookNode]], out: Path) -> None:
-    """Write the whole book to `out`."""
+def check_tex() -> None:
+    """Refuse to start on a PDF that could not be typeset."""
+    if missing := [name for name in ("xelatex", "latexmk") if not shutil.which(name)]:
+        raise InputError(
+            f"--pdf needs {' and '.join(missing)}. Install TeX Live or MacTeX; on "
+            "Debian or Ubuntu: "
+            "apt install texlive-xetex texlive-fonts-recommended fonts-dejavu latexmk"
+        )
+
+
+def render_book(
+    chapters: dict[str, list[NotebookNode]], out: Path, pdf: bool = False
+) -> None:
+    """Write the whole book to `out`, and with `pdf` also `out`/mebook.pdf."""
     pages = {f"chapters/{name}": cells for name, cells in chapters.items()}
     with TemporaryDirectory(prefix="mebook-") as scratch:
         stage = Path(shutil.copytree(places.content() / "book", Path(scratch, "book")))
         for name, cells in pages.items():
             _write(_for_sphinx(cells), stage / f"{name}.ipynb")
-        _sphinx(stage, out)
+        scorecard.write(stage)
+        _html(stage, out)
+        if pdf:
+            _pdf(stage, out)
     for name, cells in pages.items():  # what each page's download button offers
         _write(export.for_jupyter(cells), out / "_sources" / f"{name}.ipynb")
 
@@ -39,19 +54,19 @@ def render_page(cells: list[NotebookNode], out: Path) -> None:
         if cell.cell_type == "markdown":
             cell.source = export.without_links(cell.source)
     with TemporaryDirectory(prefix="mebook-") as scratch:
-        pages = shutil.ignore_patterns("*.md", "guide")
+        pages = shutil.ignore_patterns("*.md", "guide", "recorded")
         stage = Path(scratch, "book")
         shutil.copytree(places.content() / "book", stage, ignore=pages)
         (stage / "_toc.yml").write_text("format: jb-book\nroot: index\n")
         _write(
             _for_sphinx([*alone, new_markdown_cell(_REFERENCES)]), stage / "index.ipynb"
         )
-        _sphinx(stage, out)
+        _html(stage, out)
     _write(export.for_jupyter(cells), out / "_sources" / "index.ipynb")
 
 
 def _for_sphinx(cells: list[NotebookNode]) -> NotebookNode:
-    cells = deepcopy(cells)
+    cells = [deepcopy(cell) for cell in cells if not source.has_tag(cell, "live")]
     for cell in cells:
         if "caption" in cell.metadata:
             name = f"figure-{zlib.crc32(cell.source.encode()):x}"
@@ -70,17 +85,48 @@ def _write(notebook: NotebookNode, path: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def _sphinx(stage: Path, out: Path) -> None:
-    command = [sys.executable, "-c", _JUPYTER_BOOK, "build", str(stage)]
+def _call(command: list[str], folder: Path) -> None:
     done = subprocess.run(
-        [*command, "-W", "--keep-going", "-q"],
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        cwd=stage,
+        command, capture_output=True, encoding="utf-8", errors="replace", cwd=folder
     )
     if done.returncode:
-        raise RunError(f"The pages could not be rendered.\n{done.stderr}")
+        raise RunError(
+            f"The book could not be rendered.\n{done.stdout[-1500:]}{done.stderr}"
+        )
+
+
+def _sphinx(stage: Path, builder: str) -> None:
+    build = [
+        sys.executable,
+        "-c",
+        _JUPYTER_BOOK,
+        "build",
+        str(stage),
+        "--builder",
+        builder,
+    ]
+    _call([*build, "-W", "--keep-going", "-q"], stage)
+
+
+def _pdf(stage: Path, out: Path) -> None:
+    _sphinx(stage, "latex")
+    folder = stage / "_build" / "latex"
+    _call(
+        [
+            "latexmk",
+            "-pdfxe",
+            "-norc",
+            "-interaction=nonstopmode",
+            "-halt-on-error",
+            "mebook.tex",
+        ],
+        folder,
+    )
+    shutil.copy(folder / "mebook.pdf", out)
+
+
+def _html(stage: Path, out: Path) -> None:
+    _sphinx(stage, "html")
     html = stage / "_build" / "html"
     # MathJax comes in a dozen variants, of which the pages load one: 20 MB less.
     mathjax = html / "_static" / "mathjax"

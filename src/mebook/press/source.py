@@ -4,7 +4,8 @@ Besides MyST, a chapter may use:
 
 - ``% if NAME``, ``% else`` and ``% endif`` lines around text and cells that apply
   only when the glued value NAME is true (``not NAME`` negates; they nest);
-- ``caption`` and ``alt`` in the options of a cell that shows a figure.
+- ``caption`` and ``alt`` in the options of a cell that shows a figure;
+- the tag ``live`` on a cell for notebooks only, which the pages leave out.
 """
 
 import ast
@@ -21,6 +22,9 @@ from mebook.chapters import parameter_model
 from mebook.glue import GUARD
 
 _BRANCH = re.compile(r"^% (if .+|else|endif)$", re.MULTILINE)
+_SOLUTION = re.compile(
+    r"^```\{solution-start\}.*?^```\{solution-end\}\n```$", re.M | re.S
+)
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -32,21 +36,29 @@ class Default:
     help: str
 
 
-def read(chapter: str) -> list[NotebookNode]:
-    """The chapter's cells, each with the conditions it stands under as ``when``."""
+def read(chapter: str, student: bool = False) -> list[NotebookNode]:
+    """The chapter's cells, each with the conditions it stands under as ``when``.
+
+    The `student` edition has no solutions: they are cut before anything else sees them.
+    """
     parameter_model(chapter)  # refuses an unknown name
     path = places.content() / "chapters" / f"{chapter}.md"
+    text = path.read_text("utf-8")
     cells: list[NotebookNode] = []
     when: list[str] = []
-    for cell in jupytext.reads(path.read_text("utf-8"), "md:myst").cells:
+    for cell in jupytext.reads(
+        _SOLUTION.sub("", text) if student else text, "md:myst"
+    ).cells:
         if cell.cell_type == "code":
             cells.append(new_code_cell(cell.source, metadata=cell.metadata))
             cells[-1].metadata["when"] = list(when)
             continue
         for k, piece in enumerate(_BRANCH.split(cell.source)):
             if k % 2 == 0:
-                if text := piece.strip():
-                    cells.append(new_markdown_cell(text, metadata={"when": list(when)}))
+                if prose := piece.strip():
+                    cells.append(
+                        new_markdown_cell(prose, metadata={"when": list(when)})
+                    )
             elif piece == "else":
                 when[-1] = f"not {when[-1]}".removeprefix("not not ")
             elif piece == "endif":

@@ -20,7 +20,8 @@ def entries(root: Path, by_event: bool) -> Iterator[dict[str, Any]]:
 
     if not (root / "dataset_description.json").is_file():
         raise InputError(
-            f"{root} is a folder, but no BIDS data set. Name a study table, or the folder with dataset_description.json."
+            f"{root} is a folder, but no BIDS data set. Name a study table, or the "
+            "folder with dataset_description.json."
         )
     groups = _column(root / "participants.tsv", "group", "participant_id")
     paths = find_matching_paths(

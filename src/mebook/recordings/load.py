@@ -40,17 +40,18 @@ def load(row: Row, sensors: Sensors = "auto") -> Recording:
     names, left_out = choose_channels(data.info, row.bads, sensors, forward, noise_cov)
     data = match_compensation(data, forward)
     head, anatomy = _head(data.info, names, row, forward)
-    has_meg = set(data.info.get_channel_types(names)) != {"eeg"}
-    if (
-        has_meg
-        and data.info.compensation_grade
-        and not (forward or is_compensable(data.info))
-    ):
-        # Compensation subtracts field gradients up to the third order. With those projected
-        # out of data and lead field alike, it hardly matters that it cannot be modelled.
+    grade = (
+        data.info.compensation_grade
+        if set(data.info.get_channel_types(names)) != {"eeg"}
+        else 0
+    )
+    if (grade or 0) > 1 and not (forward or is_compensable(data.info)):
+        # Compensation subtracts field gradients up to its grade. With those projected out
+        # of data and lead field alike, it hardly matters that it cannot be modelled.
+        # Grade 1 changes a lead field by only about 1 %.
         bare = Recording("", "", data, head, "", (), {}).sensors(names)
         data.add_proj(
-            mne.preprocessing.compute_proj_hfc(bare, 3, verbose="error"),
+            mne.preprocessing.compute_proj_hfc(bare, grade, verbose="error"),
             verbose="error",
         )
         anatomy += (

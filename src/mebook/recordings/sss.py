@@ -14,12 +14,10 @@ def sss_matrix(info: mne.Info, origin: Array) -> Array:
     ).get_data()
 
 
-def compensated(
-    info: mne.Info, samples: Array, origin: Array, head_pos: Array
-) -> Array:
-    """Temporal SSS in windows of 10 s, with movement compensation to the first position."""
+def compensate(info: mne.Info, samples: Array, origin: Array, head_pos: Array) -> None:
+    """Temporal SSS in 10 s windows, with movement compensation to the start; in place."""
     raw = mne.io.RawArray(samples, info, verbose="error")
-    return mne.preprocessing.maxwell_filter(
+    cleaned = mne.preprocessing.maxwell_filter(
         raw,
         origin=origin,
         head_pos=head_pos,
@@ -27,4 +25,6 @@ def compensated(
         st_overlap=False,
         mc_interp="zero",
         verbose="error",
-    ).get_data(info.ch_names)
+    )
+    for k in range(len(samples)):
+        samples[k] = cleaned.get_data([k])[0]

@@ -112,22 +112,24 @@ def divisor(estimator: Estimator, operator: Array, n_trials: int) -> float:
     return n_trials * operator.shape[1] - 1 if estimator == "baseline" else n_trials
 
 
-def scatter(trials: Array, operator: Array) -> Array:
+def scatter(trials: Array | list[Array], operator: Array) -> Array:
     """The sum of X K K' X' over trials X (trials, channels, samples)."""
-    total = np.zeros((trials.shape[1],) * 2)
+    total = np.zeros(())
     for trial in trials:
         share = trial @ operator
-        total += share @ share.T
+        total = total + share @ share.T
     return total
 
 
-def summarise(trials: Array, windows: Windows, estimator: Estimator) -> Summary:
+def summarise(
+    trials: Array | list[Array], windows: Windows, estimator: Estimator
+) -> Summary:
     """The summary of trials (trials, channels, samples), by a toolbox's estimator."""
     data, noise, common = (
         scatter(trials, k) / divisor(estimator, k, len(trials))
         for k in windows.operators(estimator)
     )
-    evoked = trials.mean(0, dtype=float) @ windows.averaging
+    evoked = sum(trials, np.zeros(trials[0].shape)) / len(trials) @ windows.averaging
     return Summary(data, noise, common, evoked, len(trials))
 
 

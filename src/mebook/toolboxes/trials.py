@@ -1,5 +1,7 @@
 """A toolbox's way from continuous data, trials or an average to a `Summary`."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mebook.arrays import Array
@@ -29,12 +31,27 @@ def from_continuous(
     types: Array,
 ) -> Summary:
     """Filter, cut, reject and summarise."""
-    passed = (
-        band_pass(pipeline, rows, sfreq, windows.band)
-        for rows in np.array_split(samples, 8)
+    trials = filtered_trials(
+        pipeline, lambda rows: samples[rows], len(samples), sfreq, onsets, windows
     )
-    trials = np.hstack([cut(rows, onsets, windows.times, sfreq) for rows in passed])
     return from_trials(pipeline, trials, windows, types)
+
+
+def filtered_trials(
+    pipeline: Pipeline,
+    read: Callable[[Array], Array],
+    n_channels: int,
+    sfreq: float,
+    onsets: Array,
+    windows: Windows,
+    precision: type = float,
+) -> Array:
+    """Trials of continuous data, which `read` gives a few channels at a time."""
+    trials: Array = np.empty((len(onsets), n_channels, len(windows.times)), precision)
+    for rows in np.array_split(np.arange(n_channels), min(16, n_channels)):
+        passed = band_pass(pipeline, read(rows), sfreq, windows.band)
+        trials[:, rows] = cut(passed, onsets, windows.times, sfreq)
+    return trials
 
 
 def from_trials(
@@ -42,4 +59,6 @@ def from_trials(
 ) -> Summary:
     """Reject and summarise."""
     kept = typical_trials(np.array([trial.var(1) for trial in trials]), pipeline, types)
-    return summarise(trials[kept], windows, pipeline.covariance)
+    return summarise(
+        [trials[k] for k in np.flatnonzero(kept)], windows, pipeline.covariance
+    )

@@ -17,7 +17,7 @@ from mebook.bayes.patches import bilateral_patches
 from mebook.figures import anatomy
 from mebook.figures.style import COLOURS, GREY, WIDTH, panels
 from mebook.forward.geometry import Mesh
-from mebook.studies.group.groups import SCHEMES, Study
+from mebook.studies.group.groups import SCHEMES, Tables
 from mebook.template import Grid
 
 _LINES = {"MN": "-", "GS": "--", "ARD": "--", "gGS": "-", "gARD": "-"}
@@ -69,6 +69,7 @@ def schematic() -> Figure:
 def search_step(mesh: Mesh, example: dict[str, Any], method: str, step: int) -> Figure:
     """The source prior after one step of a search, and its patches' variances."""
     search = example["searches"][method]
+    step = min(step, len(search.history) - 1)
     variances = search.history[step] / search.history[step].max()
     prior = variances @ bilateral_patches(mesh, len(variances) // 3).power(2)
     shown = np.where(prior > prior.max() / 1000, prior / prior.max(), np.nan)
@@ -96,7 +97,7 @@ def search_step(mesh: Mesh, example: dict[str, Any], method: str, step: int) -> 
     return figure
 
 
-def evidence(study: Study) -> Figure:
+def evidence(study: Tables) -> Figure:
     """The paper's Fig. 2."""
     f = study.free_energies()
     figure, (left, right) = panels(1, 2, 3.0, width_ratios=[2, 1.2])
@@ -122,7 +123,10 @@ def _boxes(ax: Axes, table: pd.DataFrame) -> None:
 
 
 def glass_brains(grid: Grid, maps: dict[str, Array], n_subjects: int | None) -> Figure:
-    """The paper's Fig. 3: t above p < 0.001. Without `n_subjects`, energies above a quarter of their peak."""
+    """The paper's Fig. 3: t beyond p < 0.001.
+
+    Without `n_subjects`, the maps are energies, shown above a quarter of their peak.
+    """
     from nilearn.plotting import plot_glass_brain
 
     figure = Figure((WIDTH, 1.55 * len(maps)))  # nilearn does its own layout
@@ -167,7 +171,7 @@ def glass_brains(grid: Grid, maps: dict[str, Array], n_subjects: int | None) -> 
     return figure
 
 
-def distributions(study: Study) -> Figure:
+def distributions(study: Tables) -> Figure:
     """The paper's Fig. 4."""
     figure, axes = panels(1, 2, 3.1, sharey=True)
     for ax, column, label in zip(
@@ -199,7 +203,7 @@ def on_cortex(mesh: Mesh, energies: dict[str, Array]) -> Figure:
     return figure
 
 
-def truth_and_nulls(study: Study, nulls: pd.DataFrame) -> Figure:
+def truth_and_nulls(study: Tables, nulls: pd.DataFrame) -> Figure:
     """Distance to the true source, and the rate of false alarms."""
     figure, (left, right) = panels(1, 2, 3.1)
     errors = study.inversions.pivot(

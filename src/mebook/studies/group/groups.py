@@ -24,20 +24,13 @@ SCHEMES = ("MN", "GS", "ARD", "gGS", "gARD")
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """The outcome of all groups."""
+class Tables:
+    """What the figures and tests are made from."""
 
-    readings: list[Reading]
     inversions: (
         pd.DataFrame
     )  # a row for each recording and scheme; means over its groups
     peaks: pd.DataFrame  # a row for each group and scheme; empty for a single subject
-    first_maps: dict[str, Array]  # the first group's t maps
-    mean_maps: dict[str, Array]  # ... and the mean over all groups
-    mean_images: dict[str, Array]  # the first group's mean energy image
-    group_size: int
-    minimum_norm_change: float  # the most that constraints change its maps, relatively
-    quick: bool  # whether no group inversion took a minute
 
     @property
     def n_groups(self) -> int:
@@ -55,6 +48,19 @@ class Study:
         return self.peaks.pivot(index="group", columns="scheme", values=column)[
             list(SCHEMES)
         ]
+
+
+@dataclass(frozen=True, eq=False)
+class Study(Tables):
+    """The outcome of all groups."""
+
+    readings: list[Reading]
+    first_maps: dict[str, Array]  # the first group's t maps
+    mean_maps: dict[str, Array]  # ... and the mean over all groups
+    mean_images: dict[str, Array]  # the first group's mean energy image
+    group_size: int
+    minimum_norm_change: float  # the most that constraints change its maps, relatively
+    quick: bool  # whether no group inversion took a minute
 
 
 def imager_of(settings: Settings) -> Imager:
@@ -102,9 +108,9 @@ def run(settings: Settings) -> Study:
         s: np.array([result["t"][s] for result in results]) for s in results[0]["t"]
     }
     return Study(
-        [reading for reading, _ in alone],
         inversions,
         _peaks(maps, imager_of(settings), len(groups[0])),
+        [reading for reading, _ in alone],
         {scheme: t[0] for scheme, t in maps.items()},
         {scheme: t.mean(0) for scheme, t in maps.items()},
         results[0]["images"],

@@ -210,7 +210,8 @@ def _trial_times(recording: Recording, settings: Settings) -> Array:
         return recording.data.times
     if max(map(abs, settings.window)) > min(10, recording.data.times[-1]):
         raise InputError(
-            "the window reaches outside the recording, or 10 s from the stimulus. Give it in seconds."
+            "the window reaches outside the recording, or 10 s from the stimulus. "
+            "Give it in seconds."
         )
     return epoch_times(recording.data.info["sfreq"], (-0.1, 0), settings.window)
 

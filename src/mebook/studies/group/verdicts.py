@@ -110,7 +110,8 @@ def _g2(f: pd.DataFrame) -> Finding:
 
 def _g3(t: pd.DataFrame) -> Finding:
     prior, constraints, both = anova(t).values()
-    ours = f"Constraints {constraints}; {'GS' if prior.difference > 0 else 'ARD'} higher, {prior}; interaction {both}."
+    higher = "GS" if prior.difference > 0 else "ARD"
+    ours = f"Constraints {constraints}; {higher} higher, {prior}; interaction {both}."
     return ours, [constraints.sign > 0, prior.sign > 0, not both.significant]
 
 

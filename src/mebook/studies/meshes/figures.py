@@ -41,7 +41,7 @@ _LINES = {"LOR": ":"}
 def states(found: States, sensors: Array, truth: Array | None = None) -> Figure:
     """The paper's Fig. 1: two seconds with their states, and the four commonest states' maps."""
     figure = Figure((WIDTH, 4.8), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[2, 1])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[2, 1])[:, 0]
     traces, path = top.subplots(2, 1, sharex=True)
     length = round(EPOCH_S * found.sfreq)
     shown = np.arange(found.excerpt.shape[1]) + 25 * length

@@ -18,7 +18,7 @@ def pick(
     group: str | None = None,
     column: str = "explained_percent",
 ) -> pd.DataFrame:
-    """One column of the scores, with a row a subject and a column a mesh. By default the first group's."""
+    """A group's scores (by default the first's): a row a subject, a column a mesh."""
     rows = (
         (scores.algorithm == algorithm)
         & (scores.data == data)

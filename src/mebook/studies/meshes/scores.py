@@ -103,11 +103,11 @@ def _describe(
 
 def run(settings: Settings) -> pd.DataFrame:
     """A row for each subject, kind of data, algorithm and mesh: means over states and folds."""
-    meshes = (*settings.size.harmonics, TRUE)
+    size = settings.size
     units = [
         partial(mesh_rows, settings, *one, h)
         for one in _everyone(settings)
-        for h in meshes
+        for h in (*(size.harmonics if one[2] else size.second_harmonics), TRUE)
     ]
     return _table(run_units("Meshes", units, settings))
 
@@ -129,8 +129,9 @@ def mesh_rows(
     """All inversions of one subject on one mesh."""
     size, subject = settings.size, subject_of(settings, source, first_group)
     models = _models(settings, source, subject.library[harmonic])
-    main, jobs = subject.folds["main"], []
-    for algorithm in settings.algorithms:
+    main, algorithms = subject.folds["main"], list[str](settings.algorithms)
+    jobs: list[tuple[str, str, list[Fold]]] = []
+    for algorithm in algorithms:
         # The second group is there for EBB, and has the others at the two ends only.
         wanted = size.msp_harmonics if algorithm == "MSP" else size.harmonics
         if not first_group and algorithm != reference_algorithm(settings):

@@ -208,7 +208,8 @@ def _prepare(settings: Settings, source: Source, controls: bool) -> Subject:
     sets = [epochs[found.epoch_states == k] for k in range(states.N_KEPT)]
     if not (sets := [x for x in sets if len(x) * settings.n_temporal >= n_channels]):
         raise InputError(
-            f"Subject {recording.subject!r}: no state has enough good epochs for a covariance. Use a longer recording."
+            f"Subject {recording.subject!r}: no state has enough good epochs for a "
+            "covariance. Use a longer recording."
         )
     subspace = recording.subspace(list(recording.channels))
     rank = numerical_rank(subspace @ subspace.T)
@@ -309,7 +310,8 @@ def check(settings: Settings) -> None:
         ):
             return []
         return [
-            f"n_temporal is {settings.n_temporal}, more modes than the {n} samples of an epoch hold. Lower it."
+            f"n_temporal is {settings.n_temporal}, more modes than the {n} samples "
+            "of an epoch hold. Lower it."
         ]
 
     def unsuitable(recording: Recording) -> list[str]:
@@ -325,7 +327,8 @@ def check(settings: Settings) -> None:
         problems = too_many_modes(recording.data.info["sfreq"])
         if recording.duration < needed:
             problems.append(
-                f"{recording.duration:.1f} s hold too few samples for a covariance of each state. Use at least {needed:.0f} s."
+                f"{recording.duration:.1f} s hold too few samples for a covariance "
+                f"of each state. Use at least {needed:.0f} s."
             )
         n = len(recording.channels)
         needed = 4 * n * recording.duration * 7 * states.SFREQ + 32 * n**2 * (
@@ -334,7 +337,8 @@ def check(settings: Settings) -> None:
         problems += settings.memory_problems(needed, "Shorten the recordings")
         if recording.forward is not None:
             problems.append(
-                "every mesh needs its own lead field. Give trans and subjects_dir in place of forward."
+                "every mesh needs its own lead field. Give trans and subjects_dir "
+                "in place of forward."
             )
         return problems
 

@@ -206,7 +206,8 @@ def _r9(e: Evidence) -> Finding:
     )
     test = contrast((ours - theirs).to_numpy())
     return (
-        f"Mean loss on the finer meshes: {ours.mean():.2g} against {theirs.mean():.2g} points; {test:t}.",
+        f"Mean loss on the finer meshes: {ours.mean():.2g} against "
+        f"{theirs.mean():.2g} points; {test:t}.",
         [test.sign > 0],
     )
 

@@ -59,13 +59,13 @@ def sources_and_data(example: dict[str, Any]) -> Figure:
     axes[0, 0].set_title("Sources, seen through the cortex")
     unit, factor = SHOWN_IN[example["channel_type"]]
     times = np.arange(len(example["signal"])) / example["sfreq"]
-    left, right = axes[1]
+    (left, right), (start, stop) = axes[1], example["active"]
     left.plot(
         times, factor * (example["background"] + example["signal"]), color=GREY, lw=0.5
     )
     left.plot(times, factor * example["signal"], color=VERMILION)
     left.set(xlabel="Time (s)", ylabel=unit, title="One channel, and the signal in it")
-    after = np.linspace(*example["active"], example["average"].shape[1]) * 1e3
+    after = np.linspace(start, stop, example["average"].shape[1]) * 1e3
     right.plot(after, factor * example["average"].T, color=GREY, lw=0.4)
     right.set(
         xlabel="Time after onset (ms)", ylabel=unit, title="The average, all channels"
@@ -179,6 +179,13 @@ def regularised(example: dict[str, Any], grid: template.Grid, reg: float) -> Fig
         example["source_mni"],
         {k: grid.mni[v.argmax()] for k, v in maps.items()},
     )
+
+
+def one_strength(
+    example: dict[str, Any], grid: template.Grid, nam: int, reg: float
+) -> Figure:
+    """`regularised` for a single strength."""
+    return regularised(example | {"snrs": {nam: example["snrs"][nam]}}, grid, reg)
 
 
 def slices(

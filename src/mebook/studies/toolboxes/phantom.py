@@ -17,16 +17,15 @@ from mebook.inverse.linalg import numerical_rank
 from mebook.recordings import sss
 from mebook.simulate import constants as c
 from mebook.simulate import evoked, noise
-from mebook.studies.toolboxes.scenes import forget_scene
 from mebook.studies.toolboxes.settings import Settings, Size
-from mebook.studies.toolboxes.simulated import Rows, forget_sources
+from mebook.studies.toolboxes.simulated import Rows
 from mebook.studies.toolboxes.superposition import Superposition
 from mebook.toolboxes.beamformer import Beamformer, PreparedLeadfield
 from mebook.toolboxes.covariance import Summary, Windows
 from mebook.toolboxes.measures import measure
 from mebook.toolboxes.pipelines import PIPELINES, Pipeline
 from mebook.toolboxes.trials import epoch_times, from_continuous
-from mebook.work import random, run_units
+from mebook.work import close_pool, random, run_units
 
 AMPLITUDES = (20, 200, 1000)  # nAm
 _ORIGIN = np.zeros(3)
@@ -42,8 +41,6 @@ class _Phantom:
     """The phantom in the helmet, with a background of `duration` seconds."""
 
     def __init__(self, seed: int, size: Size, duration: float) -> None:
-        forget_scene()
-        forget_sources()
         rng, self.sfreq = random(seed, "phantom"), size.sfreq
         self.info = template.helmet("neuromag", size.sfreq)
         self.info["dev_head_t"]["trans"] = affine(np.negative(c.PHANTOM_CENTRE))
@@ -129,6 +126,7 @@ _phantom = lru_cache(maxsize=1)(_Phantom)
 
 def run_still(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
     """One row for each dipole, amplitude, preprocessing and pipeline, and for `rule`."""
+    close_pool()  # the workers' head is no longer needed, and their memory is
     units = [partial(_still, settings, k, rule) for k in settings.size.static_dipoles]
     return pd.DataFrame(
         [row for rows in run_units("Still phantom", units, settings) for row in rows]
@@ -194,6 +192,7 @@ def movement(settings: Settings) -> tuple[Array, Array, bool]:
 
 def run_moving(settings: Settings) -> pd.DataFrame:
     """One row for each dipole at 200 nAm, preprocessing and pipeline."""
+    close_pool()
     times, moves, _ = movement(settings)
     units = [
         partial(_moving, settings, k, times, moves)
@@ -205,12 +204,12 @@ def run_moving(settings: Settings) -> pd.DataFrame:
 
 
 def _moving(settings: Settings, number: int, times: Array, moves: Array) -> Rows:
-    _phantom.cache_clear()
     phantom = _Phantom(settings.seed, settings.size, settings.size.moving_duration)
     samples, starts = (
         phantom.background.astype(float),
         np.round(times * phantom.sfreq).astype(int),
     )
+    del phantom.background, phantom.still  # tSSS needs the room
     for start, stop, moved in zip(starts, [*starts[1:], None], moves, strict=True):
         samples[:, start:stop] += (
             200e-9 * phantom.field(number, moved) * phantom.course[:, start:stop]
@@ -222,7 +221,7 @@ def _moving(settings: Settings, number: int, times: Array, moves: Array) -> Rows
     methods, rows = {name: (p, settings.reg) for name, p in PIPELINES.items()}, []
     for processing in ("raw", "tSSS + MC"):
         if processing != "raw":
-            samples = sss.compensated(phantom.info, samples, _ORIGIN, head_pos)
+            sss.compensate(phantom.info, samples, _ORIGIN, head_pos)
         summaries = {
             name: from_continuous(
                 pipeline,

@@ -22,14 +22,14 @@ from mebook.recordings.files import open_data
 from mebook.recordings.recording import Recording
 from mebook.recordings.report import Reading, describe
 from mebook.recordings.table import Row, read_table
+from mebook.responses.head_models import model_leadfield
+from mebook.responses.scanning import beamform, summarise_response
 from mebook.studies.toolboxes.dipoles import fit_dipole
 from mebook.studies.toolboxes.settings import ACTIVE, BASELINE, HUMAN_BAND, Settings
 from mebook.studies.toolboxes.simulated import timing_channels
 from mebook.toolboxes.covariance import Windows
-from mebook.toolboxes.head_models import model_leadfield
 from mebook.toolboxes.measures import measure
 from mebook.toolboxes.pipelines import NAMES, PIPELINES
-from mebook.toolboxes.responses import beamform, summarise_response
 from mebook.toolboxes.trials import epoch_times
 from mebook.work import run_units
 
@@ -122,7 +122,8 @@ def windows_for(settings: Settings, recording: Recording) -> Windows:
     if isinstance(recording.data, mne.io.BaseRaw):
         if max(map(abs, (*active, *baseline))) > min(10, recording.data.times[-1]):
             raise InputError(
-                "a window reaches outside the recording, or 10 s from the stimulus. Give it in seconds."
+                "a window reaches outside the recording, or 10 s from the "
+                "stimulus. Give it in seconds."
             )
         return Windows(epoch_times(sfreq, active, baseline), active, baseline, band)
     times = recording.data.times
@@ -199,7 +200,9 @@ def _scan(settings: Settings, row: Row) -> Scanned:
                 ]
             )
     shifts = (
-        np.linalg.norm(np.subtract(*moved), axis=1) if len(moved) == 2 else [np.nan] * 2
+        np.linalg.norm(np.subtract(moved[0], moved[1]), axis=1)
+        if len(moved) == 2
+        else [np.nan] * 2
     )
     fitted = {
         "snr_db": first.summary.snr_db(timing, first.rank),

@@ -21,13 +21,13 @@ from mebook.recordings.continuous import read_continuous
 from mebook.recordings.recording import Recording
 from mebook.recordings.sss import sss_matrix
 from mebook.recordings.table import Row
+from mebook.responses.head_models import model_leadfield
 from mebook.simulate import constants as c
 from mebook.simulate import evoked, people
 from mebook.studies.toolboxes.settings import ACTIVE, BAND, BASELINE, Settings
 from mebook.studies.toolboxes.superposition import Superposition
 from mebook.toolboxes.beamformer import Beamformer, PreparedLeadfield
 from mebook.toolboxes.covariance import Summary, Windows
-from mebook.toolboxes.head_models import model_leadfield
 from mebook.toolboxes.pipelines import HeadModel, Pipeline
 from mebook.toolboxes.trials import epoch_times
 from mebook.work import random
@@ -48,7 +48,11 @@ class Key:
     @classmethod
     def of(cls, settings: Settings) -> "Key":
         size = settings.size
-        row = settings.background and Row(1, "background", "rest", settings.background)
+        row = (
+            Row(1, "background", "rest", settings.background)
+            if settings.background
+            else None
+        )
         return cls(settings.seed, size.sfreq, size.duration, size.grid_mm, row)
 
 
@@ -178,11 +182,6 @@ def scene_of(settings: Settings) -> Scene:
 
 
 _scene = lru_cache(maxsize=1)(Scene)
-
-
-def forget_scene() -> None:
-    """Free the scene's memory for other work."""
-    _scene.cache_clear()
 
 
 def simulation_windows(settings: Settings, sfreq: float) -> Windows:

@@ -101,7 +101,8 @@ class Settings(StudyParameters):
             )
         if not self.study and self.band and self.band[1] >= self.size.sfreq / 2:
             raise ValueError(
-                f"band must end below the simulation's Nyquist frequency, {self.size.sfreq / 2:g} Hz."
+                "band must end below the simulation's Nyquist frequency, "
+                f"{self.size.sfreq / 2:g} Hz."
             )
         return self
 

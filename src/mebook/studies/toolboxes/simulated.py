@@ -95,10 +95,6 @@ def _sources(scene: Scene, n_sources: int) -> tuple[Array, Array]:
     return scene.dipoles(source_vertices(n_sources))
 
 
-def forget_sources() -> None:
-    _sources.cache_clear()
-
-
 def run(settings: Settings) -> pd.DataFrame:
     """One row for each source, amplitude, preprocessing and pipeline."""
     units = [partial(source_rows, settings, k) for k in range(settings.size.n_sources)]

@@ -12,10 +12,9 @@ import numpy as np
 
 from mebook.arrays import Array
 from mebook.toolboxes import covariance
-from mebook.toolboxes.bandpass import band_pass
 from mebook.toolboxes.covariance import Summary, Windows
 from mebook.toolboxes.pipelines import Estimator, Pipeline
-from mebook.toolboxes.trials import cut
+from mebook.toolboxes.trials import filtered_trials
 
 
 @dataclass(eq=False)
@@ -67,14 +66,12 @@ class Superposition:
         return self._kept[key]
 
     def _trials(self, pipeline: Pipeline) -> tuple[Array, Array]:
-        def filtered(rows: Array) -> Array:
-            passed = band_pass(pipeline, rows, self.sfreq, self.windows.band)
-            return cut(passed, self.onsets, self.windows.times, self.sfreq)
+        def of(samples: Array, precision: type) -> Array:
+            layout = (len(samples), self.sfreq, self.onsets, self.windows)
+            return filtered_trials(pipeline, samples.__getitem__, *layout, precision)
 
         def compute() -> tuple[Array, Array]:
-            groups = np.array_split(self.background, 10)
-            noise = np.hstack([filtered(rows).astype(np.float32) for rows in groups])
-            return noise, filtered(self.courses)
+            return of(self.background, np.float32), of(self.courses, float)
 
         return self._once(pipeline.filter, compute)
 

@@ -139,7 +139,8 @@ def check_study(settings: Settings) -> None:
             and not blocks_of(recording.data, recording.condition)
         ):
             found.append(
-                f"the subject's rows share this file, and no annotation marks its {recording.condition!r} "
+                "the subject's rows share this file, and no annotation marks its "
+                f"{recording.condition!r} "
                 "stretches. Annotate them, or give each condition its own file."
             )
         rate = min(recording.data.info["sfreq"], 2 * max(200, 3 * settings.band[1]))

@@ -62,7 +62,9 @@ def three_dipoles() -> Figure:
     """All four panels of the paper's Fig. 1."""
     figure, axes = panels(2, 2, 6.0)
     _schematic(axes[0, 0])
-    _vectors(axes[0, 1], theory.STRENGTHS, "B  Lead fields and weights")
+    _vectors(
+        axes[0, 1], theory.ANGLES_DEG, theory.STRENGTHS, "B  Lead fields and weights"
+    )
     for k, (strengths, colour) in enumerate(
         zip(theory.STRENGTHS, _SESSIONS, strict=True)
     ):
@@ -73,16 +75,25 @@ def three_dipoles() -> Figure:
         title="C  True strengths", xlabel="Dipole", ylabel="Standard deviation"
     )
     axes[1, 0].legend()
-    _changes(axes[1, 1], theory.STRENGTHS, "D  Change in A")
+    _changes(axes[1, 1], theory.ANGLES_DEG, theory.STRENGTHS, "D  Change in A")
     return figure
 
 
-def as_b_changes(b_in_session_2: float) -> Figure:
-    """Panels B and D for another strength of dipole B."""
-    first, (a, _, c) = theory.STRENGTHS
+def toy(
+    b_in_session_2: float = theory.STRENGTHS[1][1],
+    c_in_session_2: float = theory.STRENGTHS[1][2],
+    angle_of_b: float = theory.ANGLES_DEG[1],
+    angle_of_c: float = theory.ANGLES_DEG[2],
+) -> Figure:
+    """Panels B and D for other strengths, and other angles (degrees from sensor 1)."""
+    strengths = (
+        theory.STRENGTHS[0],
+        (theory.STRENGTHS[1][0], b_in_session_2, c_in_session_2),
+    )
+    angles = (theory.ANGLES_DEG[0], angle_of_b, angle_of_c)
     figure, (left, right) = panels(1, 2, 3.2)
-    _vectors(left, (first, (a, b_in_session_2, c)), "Lead fields and weights")
-    _changes(right, (first, (a, b_in_session_2, c)), "Change in A")
+    _vectors(left, angles, strengths, "Lead fields and weights")
+    _changes(right, angles, strengths, "Change in A")
     return figure
 
 
@@ -105,7 +116,7 @@ def _schematic(ax: Axes) -> None:
     ax.axis("off")
 
 
-def _vectors(ax: Axes, strengths: Any, title: str) -> None:
+def _vectors(ax: Axes, angles: Any, strengths: Any, title: str) -> None:
     def arrow(tip: Array, label: str, colour: str, line: str, beside: Array) -> None:
         style = {
             "arrowstyle": "-|>",
@@ -114,24 +125,29 @@ def _vectors(ax: Axes, strengths: Any, title: str) -> None:
             "ls": line,
             "shrinkB": 0,
         }
-        ax.annotate("", tuple(tip), (0, 0), arrowprops=style)
+        ax.annotate("", tuple(tip), (0, 0), arrowprops=style, annotation_clip=False)
         ax.annotate(label, tuple(tip + beside), ha="center", va="center", fontsize=11)
 
-    fields = theory.directions(theory.ANGLES_DEG).T
+    fields = theory.directions(angles).T
     for (name, colour), h in zip(_DIPOLES.items(), fields, strict=True):
         arrow(h, f"$h_{name}$", colour, "-", 0.2 * h)
     along = np.outer([-3, 3], [-fields[0, 1], fields[0, 0]]) + fields[0]
     ax.plot(*along.T, ":", color=GREY)
     ax.text(-0.35, 1.8, "unit gain for A", color=GREY)
-    weights = theory.beamform_a(theory.ANGLES_DEG, strengths)[0]
+    weights = theory.beamform_a(angles, strengths)[0]
     for k, (w, colour) in enumerate(zip(weights, _SESSIONS, strict=True)):
         arrow(w, f"$w_{k + 1}$", colour, "--", np.array([0.2, 0.08]))
-    ax.set(xlim=(-1, 2.2), ylim=(-0.6, 2), aspect="equal", title=title)
+    reach = np.vstack([weights, fields])
+    low, high = (
+        np.minimum(reach.min(0) - 0.3, (-1, -0.6)),
+        np.maximum(reach.max(0) + 0.45, (2.2, 2)),
+    )
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
     ax.set(xlabel="Sensor 1", ylabel="Sensor 2")
 
 
-def _changes(ax: Axes, strengths: Any, title: str) -> None:
-    change = theory.change_in_a(theory.ANGLES_DEG, *strengths)
+def _changes(ax: Axes, angles: Any, strengths: Any, title: str) -> None:
+    change = theory.change_in_a(angles, *strengths)
     bars = ax.bar(
         list(change), list(change.values()), color=[COLOURS[k] for k in change]
     )
@@ -139,7 +155,8 @@ def _changes(ax: Axes, strengths: Any, title: str) -> None:
         bars, [f"{v:+.0f}%".replace("-", "−") for v in change.values()], padding=2
     )
     ax.axhline(0, color="black", lw=0.8)
-    ax.set(ylim=(-50, 50), title=title, ylabel="Session 2 against 1 (%)")
+    limit = max(50, 1.25 * np.abs(list(change.values())).max())
+    ax.set(ylim=(-limit, limit), title=title, ylabel="Session 2 against 1 (%)")
 
 
 def reversal_maps() -> Figure:

@@ -1,6 +1,7 @@
 """Scanning an evoked response that comes as MNE objects."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import mne
@@ -9,8 +10,8 @@ import numpy as np
 from mebook.arrays import Array
 from mebook.errors import InputError
 from mebook.inverse.linalg import numerical_rank
-from mebook.recordings.given import as_estimate, given_recording
 from mebook.recordings.recording import Recording
+from mebook.responses.given import as_estimate, given_recording
 from mebook.toolboxes import trials
 from mebook.toolboxes.bandpass import band_pass
 from mebook.toolboxes.beamformer import Beamformer, PreparedLeadfield
@@ -41,14 +42,8 @@ def summarise_response(
     types, sfreq = recording.types(names), data.info["sfreq"]
     if isinstance(data, mne.io.BaseRaw):
         onsets = recording.onsets(windows.times)
-        groups = np.array_split(names, min(16, len(names)))
-        passed = (
-            band_pass(pipeline, data.get_data(list(g)), sfreq, windows.band)
-            for g in groups
-        )
-        cut = np.hstack(
-            [trials.cut(rows, onsets, windows.times, sfreq) for rows in passed]
-        )
+        read = partial(_rows, data, names)
+        cut = trials.filtered_trials(pipeline, read, len(names), sfreq, onsets, windows)
     else:
         cut = data.get_data(names).reshape(-1, len(names), len(data.times))
         if low_pass:
@@ -80,6 +75,10 @@ def summarise_response(
         )
     summary = summary.through(recording.subspace(names))
     return Response(summary, numerical_rank(summary.noise_cov), source)
+
+
+def _rows(raw: mne.io.BaseRaw, names: list[str], rows: Array) -> Array:
+    return raw.get_data([names[k] for k in rows])
 
 
 def scan_response(
@@ -128,7 +127,7 @@ def scan_response(
     response = summarise_response(pipeline, recording, windows, low_pass=False)
     fields = recording.leadfield(names, forward["source_rr"])
     values = beamform(pipeline, recording, response, fields, reg)
-    return as_estimate(values[:, None], forward, np.mean(active), active[1] - active[0])
+    return as_estimate(values[:, None], forward, sum(active) / 2, active[1] - active[0])
 
 
 def beamform(

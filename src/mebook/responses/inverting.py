@@ -12,7 +12,7 @@ from mebook.bayes.posterior import Inversion
 from mebook.bayes.single import invert
 from mebook.errors import InputError
 from mebook.forward.geometry import Mesh
-from mebook.recordings.given import as_estimate, cortex_of, given_recording
+from mebook.responses.given import as_estimate, cortex_of, given_recording
 
 
 def invert_response(

@@ -1,0 +1,154 @@
+"""Inversions against plain NumPy, and the HMM against hmmlearn. Each pair must agree."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import mne
+import numpy as np
+import plain
+from hmmlearn.hmm import GaussianHMM
+from timing import Result, seconds
+
+from mebook import template
+from mebook.bayes import patches
+from mebook.bayes.group import GroupHead, Subject, invert_subjects
+from mebook.bayes.priors import SourceModel
+from mebook.bayes.validation import Fold
+from mebook.forward.coils import Coils
+from mebook.forward.geometry import move_mesh
+from mebook.forward.head import boundary_elements
+from mebook.forward.shell import Shell
+from mebook.simulate import median_nerve, networks, people
+from mebook.stats.hmm import HMM
+from mebook.studies.group.recordings import preprocess
+
+_PLAIN = "plain NumPy"
+
+
+def group() -> Iterator[Result]:
+    """11 subjects, 64 channels, 8,196 vertices and 768 patches, with geometry prepared."""
+    rng, mesh, subjects = (
+        np.random.default_rng(0),
+        template.canonical_cortex(8196, 256),
+        [],
+    )
+    for _ in range(11):
+        person = median_nerve.draw_volunteer(rng, 162)
+        visit = median_nerve.simulate_visit(rng, person, 600, 8, 2000)
+        trials, good = preprocess(visit)
+        fields = boundary_elements(
+            visit.info, person.head.layers, person.head.locate(mesh.vertices)
+        )
+        fields, average = (
+            np.einsum("cvi,vi->cv", fields, mesh.normals)[good],
+            trials.mean(0)[good] * 1e6,
+        )
+        head = GroupHead(fields - fields.mean(0), mesh, 256)
+        times = np.arange(-100, 101) / 2000
+        subjects.append(
+            Subject.of(head, average - average.mean(0), times, (0.01, 0.04), (1, 256))
+        )
+    shapes, fields = subjects[0].head.shapes, subjects[0].head.leadfield
+    bare = seconds(
+        lambda: [fields @ s.head.leadfield.T for s in subjects], 0.2
+    )  # the alignments
+    for method in ("GS", "ARD"):
+        ours, theirs = (
+            partial(invert_subjects, subjects, method),
+            partial(plain.group, subjects, shapes, method),
+        )
+        made = []
+        peer = seconds(lambda: made.append(theirs()))  # noqa: B023
+        assert (
+            np.corrcoef(ours()[0][0].sources.ravel(), made[0][0].ravel())[0, 1] > 0.999
+        )
+        yield Result(f"g{method}, 11 subjects", seconds(ours), _PLAIN, peer, bare)
+
+
+def folds() -> Iterator[Result]:
+    """One fold of 274 channels and 20,484 vertices, with mesh and covariance prepared."""
+    rng, info, head = (
+        np.random.default_rng(0),
+        template.helmet("ctf275", 250.0),
+        template.head(),
+    )
+    rest = networks.simulate_networks(
+        rng, people.Person(info, head, head), template.cortex(0), np.zeros(3), 160
+    )
+    epochs = (
+        mne.filter.notch_filter(rest.raw.get_data(), 250, 50)
+        .reshape(274, -1, 50)
+        .swapaxes(0, 1)
+        * 1e15
+    )
+    fold, mesh = (
+        Fold.of(epochs, np.arange(27) * 10, 16),
+        move_mesh(head.from_mni, template.cortex(0)),
+    )
+    fields = (
+        Shell(Coils.from_info(info), head.inner_skull).fields(
+            mesh.vertices, mesh.normals
+        )
+        * 1e6
+    )
+    green, centres = patches.greens_function(mesh), np.r_[:256, 10242 : 10242 + 256]
+    seen, scatter = fields[fold.data.channels], fold.data.scatter
+    bare = {"EBB": seconds(lambda: (scatter @ seen, seen @ seen.T), 0.3)}
+    for name, method in {"MMN": "MMN", "LOR": "LOR", "EBB": "EBB", "MSP": "GS"}.items():
+        theirs = partial(
+            plain.fold, method, seen, green, centres, scatter, fold.data.n_samples
+        )
+        made = []
+        peer = seconds(lambda: made.append(theirs()))  # noqa: B023
+        for precision in ("double", "single"):
+            ours = partial(
+                SourceModel(
+                    np.ascontiguousarray(fields.T, precision), green, centres
+                ).invert,
+                method,
+                fold.data,
+            )
+            assert abs(ours().reml.free_energy - made[0]) < (
+                0.01 if precision == "double" else 1
+            )
+            yield Result(
+                f"{name} fold, {precision}",
+                seconds(ours, 0.6),
+                _PLAIN,
+                peer,
+                bare.get(name),
+            )
+
+
+def hmm() -> Iterator[Result]:
+    """One step on ten minutes of 40 components, with 8 states."""
+    rng = np.random.default_rng(0)
+    samples, roots = (
+        rng.standard_normal((150_000, 40), np.float32),
+        rng.standard_normal((8, 40, 400)) / 20,
+    )
+    model = HMM(np.full((8, 8), 0.01) + 0.92 * np.eye(8), roots @ roots.mT)
+
+    def theirs() -> None:
+        peer = GaussianHMM(
+            8, "full", init_params="", n_iter=1, implementation="scaling"
+        )
+        peer.startprob_, peer.means_, peer.n_features = (
+            np.ones(8) / 8,
+            np.zeros((8, 40)),
+            40,
+        )
+        peer.transmat_, peer.covars_ = model.transitions, model.covariances
+        peer.fit(samples)
+
+    wide = np.ones((40, 320), np.float32)
+    bare = seconds(
+        lambda: (samples @ wide, [samples.T @ samples for _ in range(8)]), 0.3
+    )
+    yield Result(
+        "HMM step, 150,000 x 40",
+        seconds(partial(model.step, samples)),
+        "hmmlearn",
+        seconds(theirs),
+        bare,
+    )

@@ -1,0 +1,40 @@
+"""The tables and verdicts of the runs that ``mebook record`` has kept in the book."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mebook import places
+
+
+@dataclass(frozen=True)
+class Published:
+    """One chapter's recorded run at the published size."""
+
+    folder: Path
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return pd.read_csv(self.folder / "tables" / f"{table}.csv")
+
+    @property
+    def results(self) -> dict[str, Any]:
+        return json.loads((self.folder / "results.json").read_text("utf-8"))
+
+    @property
+    def verdicts_by_seed(self) -> dict[str, list[str]]:
+        """Each claim's verdicts at the `book` profile, one a seed; empty if not recorded."""
+        verdicts: dict[str, list[str]] = {}
+        if (path := self.folder / "seeds.json").exists():
+            for run in json.loads(path.read_text("utf-8")):
+                for claim in run["claims"]:
+                    verdicts.setdefault(claim["id"], []).append(claim["verdict"])
+        return verdicts
+
+
+def published(chapter: str) -> Published | None:
+    """The chapter's recorded run, if the book has one."""
+    folder = places.published() / chapter
+    return Published(folder) if (folder / "results.json").exists() else None

@@ -1,0 +1,1 @@
+"""The methods for evoked responses that come as MNE objects."""

@@ -1,0 +1,107 @@
+"""The recorded published-size runs: whole, unedited, and still what the code gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from conftest import settings_of
+
+from mebook import data, places
+from mebook.chapters import PAPERS
+from mebook.published import published
+from mebook.studies.group import recordings
+from mebook.studies.meshes import scores
+from mebook.studies.toolboxes.simulated import Datasets
+from mebook.studies.weights import remedies, theory
+from mebook.toolboxes.pipelines import PIPELINES
+
+CLAIMS = [
+    f"{letter}{k}"
+    for letter, n in zip("WTGR", (5, 10, 9, 10), strict=True)
+    for k in range(1, n + 1)
+]
+
+
+def test_every_claim_has_a_verdict_and_every_miss_a_reason():
+    claims = [
+        claim for chapter in PAPERS for claim in published(chapter).results["claims"]
+    ]
+    assert [claim["id"] for claim in claims] == CLAIMS
+    assert "not run" not in {claim["verdict"] for claim in claims}
+    reasons = yaml.safe_load((places.content() / "book/reasons.yml").read_text("utf-8"))
+    assert set(reasons) == {
+        claim["id"] for claim in claims if claim["verdict"] != "reproduced"
+    }
+
+
+@pytest.mark.parametrize("chapter", PAPERS)
+def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
+    run = published(chapter)
+    hashes = {
+        path.name: data.sha256(path) for path in (run.folder / "tables").iterdir()
+    }
+    assert hashes == run.results["provenance"]["tables"]
+    assert run.results["parameters"] == settings_of(
+        chapter, profile="paper", n_jobs=None
+    ).model_dump(mode="json")
+
+
+def test_a_sample_of_the_weights_study():
+    run = published("weights-normalisation")
+    pd.testing.assert_frame_equal(
+        theory.terms_by_depth(0), run["terms_by_depth"], rtol=1e-4
+    )
+    ours = remedies.compare(
+        settings_of("weights-normalisation", profile="paper", n_cohorts=1)
+    )
+    stored = run["remedies_by_cohort"].query("cohort == 0")
+    pd.testing.assert_frame_equal(
+        ours, stored, atol=0.5
+    )  # percent: a voxel at the threshold
+
+
+def test_a_sample_of_the_toolbox_comparison():
+    source = Datasets(settings_of("lcmv-toolboxes", profile="paper"), 3)
+    stored = published("lcmv-toolboxes")["dipoles"].query(
+        "source == 3 and pipeline == 'fieldtrip'"
+    )
+    for row in stored.query("amplitude_nam in (30, 80)").itertuples():
+        ours = source.row(
+            PIPELINES["fieldtrip"], row.amplitude_nam, row.processing, 0.05
+        )
+        assert (ours["error_mm"], ours["spread_cm3"]) == pytest.approx(
+            (row.error_mm, row.spread_cm3), rel=0.01
+        )
+    assert len(stored) == 16
+
+
+def test_a_sample_of_the_group_study():
+    one = recordings.prepared(settings_of("group-inversion", profile="paper"), (2, 1))[
+        0
+    ]
+    stored = (
+        published("group-inversion")["inversions"]
+        .query("recording == 11")
+        .set_index("scheme")
+        .free_energy
+    )
+    for scheme, tolerance in [("MN", 0.01), ("GS", 0.01), ("ARD", 0.3)]:
+        assert one.solo["response", scheme].free_energy == pytest.approx(
+            stored[scheme], abs=tolerance
+        )
+
+
+def test_a_sample_of_the_mesh_benchmark():
+    """Another machine's HMM may sort a few epochs differently, so this compares losses."""
+    settings = settings_of("mesh-benchmark", profile="paper")
+    ours = [
+        scores.mesh_rows(settings, "conventional", ("conventional", 0), False, h)[0]
+        for h in (9, 51)
+    ]
+    stored = published("mesh-benchmark")["scores"].query(
+        "group == 'conventional' and subject == 1 and data == 'main'"
+    )
+    stored = stored.set_index("harmonic").explained_percent[[9, 51]]
+    assert np.diff([row["explained_percent"] for row in ours]) == pytest.approx(
+        np.diff(stored), rel=0.05
+    )
