@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import mne
 import numpy as np
+from scipy.fft import next_fast_len
 
 from mebook import template
 from mebook.arrays import Array, unit
@@ -88,10 +89,8 @@ def simulate_visit(
     fields -= fields.mean(0)
 
     onsets = np.round((np.arange(n_stimuli) / rate + 0.5) * sfreq).astype(int)
-    n, level = (
-        onsets[-1] + round(0.5 * sfreq),
-        np.exp(c.NOISE_SPREAD * rng.standard_normal()),
-    )
+    n = next_fast_len(onsets[-1] + round(0.5 * sfreq), real=True)
+    level = np.exp(c.NOISE_SPREAD * rng.standard_normal())
     typical = c.BACKGROUND_DIPOLE * np.median(np.linalg.norm(fields[:, 2:], axis=1))
     samples = noise.background(
         rng, info, fields[:, 2:] * level * c.EEG_BACKGROUND / typical, n
