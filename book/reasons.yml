@@ -1,1 +1,23 @@
 # Why a claim was not reproduced in full at the published size. The scorecard shows these.
+
+T1: >-
+  The simulation. The SNR depends on the noise of the background, which was one person's
+  recording in the paper and is simulated here. Our weakest sources are as weak as theirs,
+  but our strongest end 3.5 dB lower, and the rule allows 3.
+T3: >-
+  Probably the simulation. MNE-Python's pipeline does fail on the weakest sources, but only below
+  about 1.5 dB. Our background is steadier than a real one, so a covariance describes it better.
+T4: >-
+  Our Brainstorm pipeline holds up where the paper's did not, and we have only half an explanation.
+  It whitens each sensor type on its own and adapts no further, which leaves it little means to cancel
+  a source: with a filter adapted to all channels together, it is 76 mm off at 800 nAm. Why the
+  paper's failed we cannot tell. It had its own segmentation, whose errors ours lacks.
+T6: >-
+  MNE-Python's pipeline fails at 1,000 nAm, and only there. That is the cancellation of T4, set off by
+  the errors in gain and position that we give the phantom. A real phantom room has more noise to
+  hide such errors; we cannot tell whether that is the whole difference. With the data-driven
+  regularisation, no error exceeds 4 mm.
+T7: >-
+  The simulation. The recorded trace that moves our phantom is a person's, and never strays more
+  than 14 mm from its start. Our phantom also makes no artefacts as it moves. So the errors are
+  small, and FieldTrip's, not SPM's, happen to be the largest.

@@ -206,7 +206,7 @@ def algorithms(scores: pd.DataFrame, distances: pd.DataFrame) -> Figure:
         ax.set(xscale="log", xlim=(1.2 * mm.max(), mm.min() / 1.2))
         plain_log_ticks(ax.xaxis)
     axes["a"].set(ylabel=_CHANGE, title="A  Loss on a distorted mesh")
-    axes["a"].legend(loc="lower right")
+    figure.legend(loc="outside lower center", ncols=len(tables))
     axes["b"].set_xlabel("Distance to the true mesh (95th percentile, mm)")
     axes["c"].set_xticks(range(len(tables)), list(tables), rotation=40, ha="right")
     axes["c"].set(title="B  HDH", ylabel="Distance at the HDH (mm)")
