@@ -64,6 +64,12 @@ def test_text_tables(folder, way):
     assert content(folder / "t.csv") == EXPECTED
 
 
+def test_mixed_encodings_are_refused(folder):
+    (folder / "t.csv").write_bytes(CLEAN.encode() + "José,open,c.fif,".encode("cp1252"))
+    with pytest.raises(InputError, match="mixes UTF-8"):
+        read_table(folder / "t.csv")
+
+
 def test_a_workbook(folder):
     workbook = openpyxl.Workbook()
     workbook.active.append(["Notes come first"])

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 from pathlib import Path
 
@@ -34,6 +35,11 @@ def read_text(path: Path, role: str) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and re.search(rb"\xc3[\x80-\xbf]", content):
+            raise InputError(
+                f"The {role} {path} mixes UTF-8 with another encoding. "
+                "Check its accented letters, and save it as UTF-8."
+            )
         if "\0" not in text:
             return text.removesuffix("\x1a")
     raise InputError(
