@@ -21,3 +21,24 @@ T7: >-
   The simulation. The recorded trace that moves our phantom is a person's, and never strays more
   than 14 mm from its start. Our phantom also makes no artefacts as it moves. So the errors are
   small, and FieldTrip's, not SPM's, happen to be the largest.
+
+G1: >-
+  Only the order of gGS and gARD differs, and in the paper those two lie about one standard error
+  apart. All four gains are close to the paper's, although nothing was fitted to them.
+G3: >-
+  Constraints raise the peak t, as in the paper, but they help ARD so much more than GS that the two
+  end level. Every simulated person has the same two focal sources, which probably suits a shared
+  sparse prior better than real brains do. Note that these t values cannot be trusted under
+  constraints: the same test is significant in every group when there is no response.
+G4: >-
+  The simulation. Minimum norm does have the highest peak, but it beats gGS too. Our people differ
+  in little but the place and size of one response, so a blurred map is very consistent among them.
+G5: >-
+  The simulation, for the reason of G4. The peaks of gGS are as tight as the paper's. Those of
+  minimum norm are five times tighter than the paper's, and so win.
+G6: >-
+  Constraints tighten ARD's peaks and not GS's, as in the paper. But minimum norm and GS are
+  already very tight in our simulation (see G4), and gARD does not overtake them.
+G9: >-
+  The simulation. It has two generators, so two modes hold nearly everything. The real sentence
+  responses of the guide's worked example need three to five.

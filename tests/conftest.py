@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from mebook.chapters import parameter_model
 from mebook.press import source
@@ -52,6 +53,14 @@ def private_cache(tmp_path_factory):
     """Keep the tests out of the user's own cache."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MEBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_thread():
+    """The tests already fill every core, and idle BLAS threads would spin beside them."""
+    with pytest.MonkeyPatch.context() as patch, threadpool_limits(1):
+        patch.setenv("OMP_NUM_THREADS", "1")
         yield
 
 

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from mebook.errors import InputError
 from mebook.studies.toolboxes.settings import Settings
 from mebook.studies.toolboxes.simulated import Datasets, Rows
 from mebook.toolboxes.pipelines import MEANINGS, NAMES, PIPELINES, TOOLBOXES, Pipeline
@@ -54,13 +55,20 @@ def run_swaps(settings: Settings) -> pd.DataFrame:
 
 
 def _swaps(settings: Settings, source: int) -> Rows:
-    data = Datasets(settings, source)
-    return [
-        {"pipeline": name, "choice": choice, "value": value, "strength": strength}
-        | data.row(pipeline, nam, "raw", settings.reg)
-        for strength, nam in SWAP_AMPLITUDES.items()
-        for name, choice, value, pipeline in swaps()
-    ]
+    data, rows = Datasets(settings, source), []
+    for (strength, nam), swap in product(SWAP_AMPLITUDES.items(), swaps()):
+        name, choice, value, pipeline = swap
+        try:
+            row = data.row(pipeline, nam, "raw", settings.reg)
+        except InputError:
+            # With few trials or a short window, SPM's tapered covariance lacks the rank
+            # that another toolbox's whitening needs. That swap is left out.
+            if choice == "none":
+                raise
+        else:
+            labels = {"pipeline": name, "choice": choice, "value": value}
+            rows.append(labels | {"strength": strength} | row)
+    return rows
 
 
 def swap_effects(table: pd.DataFrame) -> pd.DataFrame:
