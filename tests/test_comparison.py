@@ -90,7 +90,7 @@ def test_the_recorded_movement_is_the_files(recorded):
 
 def test_a_resting_recording_serves_as_background(tmp_path):
     info = mne.pick_info(template.helmet("ctf275", 400.0), np.arange(0, 274, 3))
-    samples = evoked.empty_room(np.random.default_rng(0), info, 10_000) * 5
+    samples = evoked.empty_room(np.random.default_rng(0), info, 12_000) * 5
     mne.io.RawArray(samples, info).save(path := tmp_path / "rest_raw.fif")
     settings = settings_of(CHAPTER, background=path, grid_mm=10)
     settings.check_inputs()

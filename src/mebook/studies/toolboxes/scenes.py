@@ -213,8 +213,9 @@ def check_simulation(settings: Settings) -> None:
 
     def unsuitable(recording: Recording) -> list[str]:
         data = recording.data
-        if not isinstance(data, mne.io.BaseRaw) or data.times[-1] < 19.9:
-            return ["a background must be continuous, and at least 20 s long."]
+        # Less would leave the shortest baseline with fewer samples than channels.
+        if not isinstance(data, mne.io.BaseRaw) or data.times[-1] < 29.9:
+            return ["a background must be continuous, and at least 30 s long."]
         if data.info["sfreq"] < 200:
             return ["a background must be sampled at 200 Hz or more."]
         return []
