@@ -17,9 +17,12 @@ class Result:
 
 
 def seconds(job: Callable[[], object], budget: float = 1.0) -> float:
-    """CPU seconds of the fastest run within the budget; at least two, unless one takes 3 s."""
+    """CPU seconds of the fastest run within the budget; at least two, unless one takes 15 s.
+
+    The first run of a kernel may include its compilation.
+    """
     times: list[float] = []
-    while sum(times) < budget or (len(times) < 2 and times[0] < 3):
+    while sum(times) < budget or (len(times) < 2 and times[0] < 15):
         start = time.process_time()
         job()
         times.append(time.process_time() - start)

@@ -27,6 +27,7 @@ sphinx:
     # Without this, a second search bar tops every page.
     html_theme_options: {navbar_persistent: [], show_toc_level: 1}
     numfig_format: {figure: "Figure %s."}
+    nb_render_markdown_format: myst
     autodoc_typehints: none
     napoleon_use_ivar: true
     latex_use_xindy: false
@@ -36,4 +37,5 @@ sphinx:
       fontpkg: >-
         \setmainfont{DejaVu Serif}[Scale=0.9]\setsansfont{DejaVu Sans}[Scale=0.9]
         \setmonofont{DejaVu Sans Mono}[Scale=0.8]
-      preamble: \usepackage{array}\usepackage{longtable}
+      # Sphinx puts every formula in a split, which allows no \tag. Ours have one line.
+      preamble: \usepackage{array}\usepackage{longtable}\renewenvironment{split}{}{}

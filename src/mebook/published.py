@@ -23,18 +23,14 @@ class Published:
     def results(self) -> dict[str, Any]:
         return json.loads((self.folder / "results.json").read_text("utf-8"))
 
-    @property
-    def verdicts_by_seed(self) -> dict[str, list[str]]:
-        """Each claim's verdicts at the `book` profile, one a seed; empty if not recorded."""
-        verdicts: dict[str, list[str]] = {}
-        if (path := self.folder / "seeds.json").exists():
-            for run in json.loads(path.read_text("utf-8")):
-                for claim in run["claims"]:
-                    verdicts.setdefault(claim["id"], []).append(claim["verdict"])
-        return verdicts
-
 
 def published(chapter: str) -> Published | None:
     """The chapter's recorded run, if the book has one."""
     folder = places.published() / chapter
     return Published(folder) if (folder / "results.json").exists() else None
+
+
+def seed_runs(chapter: str) -> list[dict[str, Any]]:
+    """The chapter's recorded runs at the `book` profile, one a seed, without tables."""
+    path = places.published() / chapter / "seeds.json"
+    return json.loads(path.read_text("utf-8")) if path.exists() else []

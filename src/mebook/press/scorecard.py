@@ -2,12 +2,13 @@
 
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from mebook.chapters import PAPERS
 from mebook.glue import as_text
-from mebook.published import published
+from mebook.published import published, seed_runs
 
 _MARKER = "% scorecard"
 _LOOKS = {
@@ -31,32 +32,53 @@ def write(stage: Path) -> None:
     draw(stage / "verdicts.png")
 
 
+def largest_run(chapter: str) -> dict[str, Any] | None:
+    """The results at the published size or, failing that, of the first seed."""
+    run = published(chapter)
+    return run.results if run else next(iter(seed_runs(chapter)), None)
+
+
+def _fragile(chapter: str) -> dict[str, list[str]]:
+    """Each seed's verdict on the claims that the seeds disagree about."""
+    verdicts: dict[str, list[str]] = {}
+    for run in seed_runs(chapter):
+        for claim in run["claims"]:
+            verdicts.setdefault(claim["id"], []).append(claim["verdict"])
+    return {name: each for name, each in verdicts.items() if len(set(each)) > 1}
+
+
 def _section(chapter: str, reasons: dict[str, str]) -> str:
     title = f"## {PAPERS[chapter]}"
-    if not (run := published(chapter)):
+    if not (results := largest_run(chapter)):
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
-    results, seeds = run.results, run.verdicts_by_seed
-    claims, origin = results["claims"], results["provenance"]
+    claims, origin, fragile = (
+        results["claims"],
+        results["provenance"],
+        _fragile(chapter),
+    )
+    size = "the published size"
+    if not published(chapter):
+        size = "**a reduced size** (the `book` profile; there is no record at the published one)"
     counts = ", ".join(
         f"{n} {v}" for v, n in Counter(c["verdict"] for c in claims).most_common()
     )
     lines = [
         title,
-        f"\n{{doc}}`The chapter <chapters/{chapter}>`, recorded on {origin['date']} with "
-        f"MNE-Python {origin['versions']['mne']}: {counts}.\n",
+        f"\n{{doc}}`The chapter <chapters/{chapter}>`, at {size}, recorded on "
+        f"{origin['date']} with MNE-Python {origin['versions']['mne']}: {counts}.\n",
         "| Claim | The paper | Ours | Verdict |\n|---|---|---|---|",
     ]
     for claim in claims:
         verdict = f"**{claim['verdict']}**" + f" ({claim['checks']})" * (
             claim["verdict"] == "partly"
         )
-        if len(set(others := seeds.get(claim["id"], []))) > 1:
+        if others := fragile.get(claim["id"]):
             verdict += f"; *fragile*: {', '.join(others)}"
         ours = as_text(f"{claim['data'].capitalize()}. {claim['ours']}")
         lines.append(
             f"| {claim['id']} | {as_text(claim['paper'])} | {ours} | {verdict} |"
         )
-    if not seeds:
+    if not seed_runs(chapter):
         lines.append(
             "\nOther seeds have not been recorded, so no verdict is marked as fragile."
         )
@@ -74,11 +96,10 @@ def draw(path: Path) -> None:
     figure = Figure((7.4, 2.5), layout="constrained")
     ax = figure.subplots()
     for row, chapter in enumerate(PAPERS):
-        run = published(chapter)
-        seeds = run.verdicts_by_seed if run else {}
-        for column, claim in enumerate(run.results["claims"] if run else []):
+        results, fragile = largest_run(chapter), _fragile(chapter)
+        for column, claim in enumerate(results["claims"] if results else []):
             fill, ink = _LOOKS[claim["verdict"]]
-            label = claim["id"] + "*" * (len(set(seeds.get(claim["id"], []))) > 1)
+            label = claim["id"] + "*" * (claim["id"] in fragile)
             ax.add_patch(Rectangle((column + 0.05, row - 0.42), 0.9, 0.84, color=fill))
             ax.text(
                 column + 0.5,
@@ -90,7 +111,11 @@ def draw(path: Path) -> None:
                 fontsize=9,
             )
     ax.set(xlim=(0, 10), ylim=(len(PAPERS) - 0.5, -0.5), xticks=[])
-    ax.set_yticks(range(len(PAPERS)), list(PAPERS.values()), fontsize=9)
+    names = [
+        paper + "\n(reduced size)" * (not published(chapter))
+        for chapter, paper in PAPERS.items()
+    ]
+    ax.set_yticks(range(len(PAPERS)), names, fontsize=9)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     keys = [

@@ -68,6 +68,10 @@ def render_page(cells: list[NotebookNode], out: Path) -> None:
 def _for_sphinx(cells: list[NotebookNode]) -> NotebookNode:
     cells = [deepcopy(cell) for cell in cells if not source.has_tag(cell, "live")]
     for cell in cells:
+        for output in cell.get("outputs", ()):
+            # MyST-NB would typeset a table's LaTeX as a formula.
+            if latex := output.get("data", {}).pop("text/latex", None):
+                output.data["text/markdown"] = f"```{{raw}} latex\n{latex}\n```"
         if "caption" in cell.metadata:
             name = f"figure-{zlib.crc32(cell.source.encode()):x}"
             cell.metadata["mystnb"] = {
