@@ -30,12 +30,17 @@ sphinx:
     nb_render_markdown_format: myst
     autodoc_typehints: none
     napoleon_use_ivar: true
-    latex_use_xindy: false
     latex_elements:
       extraclassoptions: openany,oneside
       # DejaVu has the Greek letters and signs that the text uses.
       fontpkg: >-
         \setmainfont{DejaVu Serif}[Scale=0.9]\setsansfont{DejaVu Sans}[Scale=0.9]
         \setmonofont{DejaVu Sans Mono}[Scale=0.8]
-      # Sphinx puts every formula in a split, which allows no \tag. Ours have one line.
-      preamble: \usepackage{array}\usepackage{longtable}\renewenvironment{split}{}{}
+      figure_align: H  # floats would run long tables off the page
+      makeindex: ""
+      printindex: ""
+      # Sphinx puts every formula in a split, which allows no \tag; ours have one line.
+      # A citation in a caption needs a robust \hyperlink.
+      preamble: >-
+        \usepackage{array}\usepackage{longtable}\renewenvironment{split}{}{}
+        \AtBeginDocument{\MakeRobust\hyperlink}

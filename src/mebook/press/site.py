@@ -42,6 +42,8 @@ def render_book(
         scorecard.write(stage)
         _html(stage, out)
         if pdf:
+            for name, cells in pages.items():
+                _write(_for_print(cells), stage / f"{name}.ipynb")
             _pdf(stage, out)
     for name, cells in pages.items():  # what each page's download button offers
         _write(export.for_jupyter(cells), out / "_sources" / f"{name}.ipynb")
@@ -68,10 +70,6 @@ def render_page(cells: list[NotebookNode], out: Path) -> None:
 def _for_sphinx(cells: list[NotebookNode]) -> NotebookNode:
     cells = [deepcopy(cell) for cell in cells if not source.has_tag(cell, "live")]
     for cell in cells:
-        for output in cell.get("outputs", ()):
-            # MyST-NB would typeset a table's LaTeX as a formula.
-            if latex := output.get("data", {}).pop("text/latex", None):
-                output.data["text/markdown"] = f"```{{raw}} latex\n{latex}\n```"
         if "caption" in cell.metadata:
             name = f"figure-{zlib.crc32(cell.source.encode()):x}"
             cell.metadata["mystnb"] = {
@@ -82,6 +80,19 @@ def _for_sphinx(cells: list[NotebookNode]) -> NotebookNode:
                 "image": {"alt": cell.metadata.pop("alt").strip()},
             }
     return source.notebook(cells)
+
+
+def _for_print(cells: list[NotebookNode]) -> NotebookNode:
+    """Without the code that a page folds away, and with tables as plain LaTeX."""
+    notebook = _for_sphinx(cells)
+    for cell in notebook.cells:
+        if source.has_tag(cell, "hide-input"):
+            cell.metadata.tags = ["remove-input"]
+        for output in cell.get("outputs", ()):
+            # MyST-NB would typeset it as a formula.
+            if latex := output.get("data", {}).pop("text/latex", None):
+                output.data["text/markdown"] = f"```{{raw}} latex\n{latex}\n```"
+    return notebook
 
 
 def _write(notebook: NotebookNode, path: Path) -> None:
