@@ -42,3 +42,12 @@ G6: >-
 G9: >-
   The simulation. It has two generators, so two modes hold nearly everything. The real sentence
   responses of the guide's worked example need three to five.
+
+W1: >-
+  The paper's explanation is incomplete, at least for our simulated brain. Raw variance does grow with
+  depth, and normalising does distort the true term. But most of the growth is leakage from other sources,
+  not sensor noise. The shares depend on how loud the brain is against the sensors.
+W5: >-
+  The main point holds: normalised, the same data show a significant fall where nothing got weaker. But
+  our fall lies no deeper or more medial than the raw rise. The authors trace their location to medial visual
+  cortex changing less than its neighbours, and we did not build that into the simulation.
