@@ -1,4 +1,4 @@
-# Why a claim was not reproduced in full at the published size. The scorecard shows these.
+# Why a claim was not reproduced in full in the recorded run. The scorecard shows these.
 
 T1: >-
   The simulation. The SNR depends on the noise of the background, which was one person's
@@ -49,5 +49,31 @@ W1: >-
   not sensor noise. The shares depend on how loud the brain is against the sensors.
 W5: >-
   The main point holds: normalised, the same data show a significant fall where nothing got weaker. But
-  our fall lies no deeper or more medial than the raw rise. The authors trace their location to medial visual
-  cortex changing less than its neighbours, and we did not build that into the simulation.
+  our fall lies no deeper or more medial than the raw rise. The authors suspect that medial visual
+  cortex changes less than its neighbours, and we did not build that into the simulation.
+
+R2: >-
+  The simulation. Even the finest mesh is told from the true one, so the HDH is at its ceiling of 50. That
+  mesh loses only a hundredth of a point, but it does so in everyone, because simulated people are very
+  alike. An error of 2 mm in the "true" mesh (`surface_error`) does not change this.
+R3: >-
+  MSP is the least sensitive, as in the paper. The other three are all at the ceiling (see R2), where they cannot be ranked.
+R4: >-
+  The simulation. Its background of equally strong, independent dipoles is exactly what minimum norm
+  assumes. With that background five times weaker, EBB led minimum norm by 0.4 to 0.7 points in each of six subjects.
+R5: >-
+  The interaction is there, but our MSP gains the least from a finer mesh, not the most. We do not know why.
+  A few hundred patches describe our evenly active cortex poorly on any mesh, which may be the cause.
+R6: >-
+  Both groups are at the ceiling (see R2). A rigid error in coregistration also moves the true and the distorted
+  meshes alike, and costs less than simulated people differ among themselves.
+R7: >-
+  Shuffling does remove the preference for the true mesh, which is what the control is for. But no preference for
+  smooth meshes takes its place. We found no cause for the difference.
+R8: >-
+  Noise flattens the curve thirtyfold, but the HDH stays at its ceiling (see R2).
+R9: >-
+  The simulation. Our HMM recovers the states poorly, but it is not to blame: epochs sorted by their *true*
+  state do no better. The background, which all states share, probably carries most of what tells the meshes apart.
+R10: >-
+  The simulation. Nothing in it ties a rhythm's frequency to the size of its source, so there is no such effect to find.

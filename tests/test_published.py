@@ -8,7 +8,8 @@ from conftest import settings_of
 
 from mebook import data, places
 from mebook.chapters import PAPERS
-from mebook.published import published
+from mebook.press.scorecard import largest_run
+from mebook.published import published, seed_runs
 from mebook.studies.group import recordings
 from mebook.studies.meshes import scores
 from mebook.studies.toolboxes.simulated import Datasets
@@ -22,10 +23,12 @@ CLAIMS = [
 ]
 
 
+def recorded_run(chapter):
+    return published(chapter) or pytest.skip(f"needs: mebook record {chapter}")
+
+
 def test_every_claim_has_a_verdict_and_every_miss_a_reason():
-    claims = [
-        claim for chapter in PAPERS for claim in published(chapter).results["claims"]
-    ]
+    claims = [claim for chapter in PAPERS for claim in largest_run(chapter)["claims"]]
     assert [claim["id"] for claim in claims] == CLAIMS
     assert "not run" not in {claim["verdict"] for claim in claims}
     reasons = yaml.safe_load((places.content() / "book/reasons.yml").read_text("utf-8"))
@@ -36,7 +39,7 @@ def test_every_claim_has_a_verdict_and_every_miss_a_reason():
 
 @pytest.mark.parametrize("chapter", PAPERS)
 def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
-    run = published(chapter)
+    run = recorded_run(chapter)
     hashes = {
         path.name: data.sha256(path) for path in (run.folder / "tables").iterdir()
     }
@@ -44,6 +47,16 @@ def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
     assert run.results["parameters"] == settings_of(
         chapter, profile="paper", n_jobs=None
     ).model_dump(mode="json")
+
+
+@pytest.mark.parametrize("chapter", PAPERS)
+def test_three_seeds_were_recorded_with_todays_parameters(chapter):
+    today = [
+        settings_of(chapter, profile="book", n_jobs=None, seed=k) for k in range(3)
+    ]
+    assert [run["parameters"] for run in seed_runs(chapter)] == [
+        settings.model_dump(mode="json") for settings in today
+    ]
 
 
 def test_a_sample_of_the_weights_study():
@@ -93,12 +106,13 @@ def test_a_sample_of_the_group_study():
 
 def test_a_sample_of_the_mesh_benchmark():
     """Another machine's HMM may sort a few epochs differently, so this compares losses."""
+    run = recorded_run("mesh-benchmark")
     settings = settings_of("mesh-benchmark", profile="paper")
     ours = [
         scores.mesh_rows(settings, "conventional", ("conventional", 0), False, h)[0]
         for h in (9, 51)
     ]
-    stored = published("mesh-benchmark")["scores"].query(
+    stored = run["scores"].query(
         "group == 'conventional' and subject == 1 and data == 'main'"
     )
     stored = stored.set_index("harmonic").explained_percent[[9, 51]]
