@@ -33,6 +33,7 @@ G3: >-
 G4: >-
   The simulation. Minimum norm does have the highest peak, but it beats gGS too. Our people differ
   in little but the place and size of one response, so a blurred map is very consistent among them.
+  The order is not robust: at the `book` profile, with fewer patches, the constrained schemes lead.
 G5: >-
   The simulation, for the reason of G4. The peaks of gGS are as tight as the paper's. Those of
   minimum norm are five times tighter than the paper's, and so win.

@@ -1,10 +1,12 @@
 """The whole book at the smoke profile, read in a real browser with no network."""
 
 import json
+import re
 import shutil
 from urllib.parse import unquote, urlparse
 
 import nbformat
+import papermill
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -39,6 +41,18 @@ def test_outputs_are_clean_and_plain_code_agrees_with_the_package(book, chapter)
     assert "package: True" in printed and "False" not in printed
     results = json.loads((book / f"results/{chapter}/results.json").read_text("utf-8"))
     assert results["chapter"] == chapter and results["metrics"]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_student_notebooks_run_under_plain_papermill(book, chapter, tmp_path):
+    """Their units of work are in the cache from building the book."""
+    assert main(["notebooks", str(tmp_path), "--student"]) == 0
+    done = papermill.execute_notebook(
+        tmp_path / f"{chapter}.ipynb", None, {"profile": "smoke"}, progress_bar=False
+    )
+    shown = json.dumps([cell.get("outputs") for cell in done.cells])
+    assert "returns nothing yet" in shown and "image/png" in shown
+    assert not re.search(r"<<\w+", shown)
 
 
 def test_the_primer_finds_the_left_hand_area(book):

@@ -87,7 +87,7 @@ class Page:
         if again and self.published:
             headings = [
                 f"This run, at the profile “{self.settings.profile}”",
-                "A recorded run, at the published size",
+                "A recorded run of the simulation, at the published size",
             ]
             png = output.stacked(headings, [png, output.png(again(self.published))])
         if path := self.path("figures", f"{name}.png"):

@@ -19,6 +19,7 @@ _DIRECTIVE = re.compile(
     r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
     re.MULTILINE | re.DOTALL,
 )
+_SAY = "page.say("
 _CITE = re.compile(r"\{cite:([tp])\}`([^`]+)`")
 _LINK = re.compile(r"\{(?:doc|term|ref)\}`([^`<]+?)(?: <[^`]+>)?`")
 
@@ -31,6 +32,9 @@ def for_jupyter(cells: list[NotebookNode]) -> NotebookNode:
     """
     cited: set[str] = set()
     plain = [new for cell in deepcopy(cells) for new in _converted(cell, cited)]
+    # A paragraph cannot be printed before the cell that makes the page.
+    start = next(k for k, cell in enumerate(plain) if "page = Page(" in cell.source)
+    plain[: start + 1] = sorted(plain[: start + 1], key=lambda c: _SAY in c.source)
     if cited:
         listing = "\n".join(f"- {_reference(key)}" for key in sorted(cited))
         plain.append(new_markdown_cell(f"## References\n\n{listing}"))
@@ -80,7 +84,7 @@ def _split_at_values(text: str) -> list[str]:
 
 def _printed(text: str, when: list[str]) -> NotebookNode:
     marked = glue.ROLE.sub(r"<<\1>>", text.strip())
-    code = source.guarded(f'page.say(r"""\n{marked}\n""")', when)
+    code = source.guarded(f'{_SAY}r"""\n{marked}\n""")', when)
     return new_code_cell(code, metadata={"jupyter": {"source_hidden": True}})
 
 

@@ -13,6 +13,7 @@ from joblib import cpu_count
 from mebook import data, places, results, store
 from mebook.chapters import PAPERS
 from mebook.errors import refuse, unknown
+from mebook.press import scorecard
 from mebook.press.commands import checked_changes
 from mebook.press.execute import execute
 
@@ -30,6 +31,7 @@ def record(chapters: list[str], only: str | None) -> None:
         if only != "paper":
             _seeds(chapter, folder)
         print(folder)
+    scorecard.draw(places.content() / "book" / "verdicts.png")  # for the README
 
 
 def _run(chapter: str, given: dict[str, Any], scratch: Path) -> dict[str, Any]:

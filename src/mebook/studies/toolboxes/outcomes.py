@@ -65,7 +65,7 @@ def _scatter(ax: Axes, table: pd.DataFrame, measure: str) -> None:
         )
     # The paper's curve: a polynomial through each data set's worst toolbox.
     worst = table.groupby("snr_db")[measure].max()
-    if len(worst) > 1:  # of the logarithm, so that the curve stays above zero
+    if len(worst) > 3:  # of the logarithm, so that the curve stays above zero
         degree = int(np.clip(len(worst) // 5, 1, 4))
         x, y = Polynomial.fit(
             worst.index, np.log(np.maximum(worst, 0.1)), degree
