@@ -185,7 +185,9 @@ def one_strength(
     example: dict[str, Any], grid: template.Grid, nam: int, reg: float
 ) -> Figure:
     """`regularised` for a single strength."""
-    return regularised(example | {"snrs": {nam: example["snrs"][nam]}}, grid, reg)
+    figure = regularised(example | {"snrs": {nam: example["snrs"][nam]}}, grid, reg)
+    figure.axes[0].set_title(f"{figure.axes[0].get_title()} at reg = {reg:g}")
+    return figure
 
 
 def slices(
