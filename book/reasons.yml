@@ -69,8 +69,8 @@ R6: >-
   Both groups are at the ceiling (see R2). A rigid error in coregistration also moves the true and the distorted
   meshes alike, and costs less than simulated people differ among themselves.
 R7: >-
-  Shuffling does remove the preference for the true mesh, which is what the control is for. But no preference for
-  smooth meshes takes its place. We found no cause for the difference.
+  Shuffling does remove the preference for the true mesh, which is what the control is for. A preference for
+  smooth meshes takes its place with one seed of three, so any such effect is too weak for eight subjects.
 R8: >-
   Noise flattens the curve thirtyfold, but the HDH stays at its ceiling (see R2).
 R9: >-
