@@ -24,7 +24,7 @@ T7: >-
 
 G1: >-
   Only the order of gGS and gARD differs, and in the paper those two lie about one standard error
-  apart. All four gains are close to the paper's, although nothing was fitted to them.
+  apart. All four gains are of about the paper's size, although nothing was fitted to them.
 G3: >-
   Constraints raise the peak t, as in the paper, but they help ARD so much more than GS that the two
   end level. Every simulated person has the same two focal sources, which probably suits a shared
