@@ -41,7 +41,7 @@ class Mixture:
         members: Array | None = None,
         precision: DTypeLike = float,
     ) -> None:
-        self.n = n
+        self.n, self.precision = n, precision
         self.diagonals = np.zeros((0, n)) if diagonals is None else diagonals
         self.matrices = np.asarray(
             np.zeros((0, n, n)) if matrices is None else matrices, precision
@@ -72,9 +72,10 @@ class Mixture:
             on_columns = on_columns @ self.members
         used = np.flatnonzero(on_columns)
         scaled = self.columns[:, used] * np.sqrt(on_columns[used])
-        total = scaled @ scaled.T
-        for k in np.flatnonzero(on_matrices):
-            total += on_matrices[k] * self.matrices[k]
+        parts = [on_matrices[k] * self.matrices[k] for k in np.flatnonzero(on_matrices)]
+        total = parts.pop() if parts and not len(used) else scaled @ scaled.T
+        for part in parts:
+            total += part
         total.flat[:: self.n + 1] += on_diagonals @ self.diagonals + floor
         return total
 
@@ -90,55 +91,46 @@ class Mixture:
             return Moments(fit.sum() - np.log(precision).sum(), d @ (fit - 1), d @ d.T)
 
         precision, log_det = inverse(self.covariance(weights, floor))
-        sample, d, on_matrices, on_columns = (
-            x.astype(precision.dtype, copy=False)
-            for x in (sample, d, on_matrices, on_columns)
+        d, on_matrices, on_columns = (
+            x.astype(precision.dtype, copy=False) for x in (d, on_matrices, on_columns)
         )
         fit = precision @ sample
+        residual = np.trace(fit, dtype=float)
+        on_axes = np.vecdot(fit, precision) - np.diagonal(precision)
         dense = np.flatnonzero(on_matrices)
         if (
             len(dense) == 1
             and not on_columns.any()
             and d.sum() < 1e3 * (weights @ self.traces - d.sum())
         ):
-            # P times all components is the identity, so one product follows from the rest.
-            products = (precision * -(d.sum(0) + float(floor)))[None]
-            products[0].flat[:: self.n + 1] += 1
-        else:
-            products = precision @ self.matrices[dense] * on_matrices[dense, None, None]
-        flat = products.reshape(len(dense), self.n**2)
-        turned = products.mT.reshape(len(dense), self.n**2)
-        slopes = [
-            d @ (np.einsum("ij,ij->i", fit, precision) - np.diagonal(precision)),
-            turned @ fit.ravel() - np.trace(products, axis1=1, axis2=2),
-        ]
-        with_diagonals = np.einsum("kij,ij->ki", products, precision) @ d.T
-        overlaps = np.block(
-            [
-                [d @ precision**2 @ d.T, with_diagonals.T],
-                [with_diagonals, flat @ turned.T],
-            ]
-        )
-        if on_columns.any():
-            slope, cross, own = self._column_moments(
-                on_columns, precision, sample, d, dense, on_matrices
+            return Moments(
+                residual + log_det,
+                *_by_remainder(precision, residual, on_axes, d, floor),
             )
-            slopes.append(slope)
-            overlaps = np.block([[overlaps, cross], [cross.T, own]])
-        return Moments(
-            float(np.trace(fit, dtype=float)) + log_det,
-            np.concatenate(slopes),
-            overlaps.astype(float, copy=False),
-        )
+
+        a, b = len(d), len(d) + len(dense)
+        slopes = np.empty(b + np.count_nonzero(on_columns))
+        overlaps = np.empty((len(slopes), len(slopes)))
+        slopes[:a] = d @ on_axes
+        overlaps[:a, :a] = d @ precision**2 @ d.T
+        weighted = self.matrices[dense] * on_matrices[dense, None, None]
+        if len(dense):
+            products = precision @ weighted
+            flat = products.reshape(len(dense), -1)
+            turned = products.mT.reshape(len(dense), -1)
+            slopes[a:b] = turned @ fit.ravel() - np.trace(products, axis1=1, axis2=2)
+            overlaps[a:b, :a] = np.vecdot(products, precision) @ d.T
+            overlaps[:a, a:b] = overlaps[a:b, :a].T
+            overlaps[a:b, a:b] = flat @ turned.T
+        if on_columns.any():
+            slopes[b:], overlaps[:b, b:], overlaps[b:, b:] = self._column_moments(
+                on_columns, precision, sample, d, weighted
+            )
+            overlaps[b:, :b] = overlaps[:b, b:].T
+        return Moments(residual + log_det, slopes, overlaps)
 
     def _column_moments(
-        self,
-        weights: Array,
-        precision: Array,
-        sample: Array,
-        d: Array,
-        dense: Array,
-        on_matrices: Array,
+        self, weights: Array, precision: Array, sample: Array, d: Array, dense: Array
     ) -> tuple[Array, Array, Array]:
         if self.members is None:
             columns = self.columns[:, weights > 0] * np.sqrt(weights[weights > 0])
@@ -148,12 +140,31 @@ class Mixture:
         seen = precision @ columns
         own = columns.T @ seen
         slope = np.einsum("ip,ip->p", sample @ seen, seen) - np.diagonal(own)
-        through = np.einsum("kip,ip->kp", self.matrices[dense] @ seen, seen)
-        cross = np.vstack([d @ seen**2, through * on_matrices[dense, None]])
+        through = np.einsum("kip,ip->kp", dense @ seen, seen)
+        cross = np.vstack([d @ seen**2, through])
         own *= own
         if self.members is None:
             return slope, cross, own
         return shares @ slope, cross @ shares.T, shares @ own @ shares.T
+
+
+def _by_remainder(
+    precision: Array, residual: float, on_axes: Array, d: Array, floor: float
+) -> tuple[Array, Array]:
+    """Slopes and overlaps of diagonals `d` and one matrix, without touching the matrix.
+
+    P times all components is the identity, so its traces are what the others leave.
+    """
+    n = len(precision)
+    d = np.vstack([d, -d.sum(0, dtype=float) - floor])  # the matrix is C plus the last
+    slopes = d @ on_axes
+    slopes[-1] += residual - n
+    overlaps = d @ np.square(precision, dtype=float) @ d.T
+    traces = d @ np.diagonal(precision)
+    overlaps[-1] += traces
+    overlaps[:, -1] += traces
+    overlaps[-1, -1] += n
+    return slopes, overlaps
 
 
 def inverse(covariance: Array) -> tuple[Array, float]:
@@ -166,15 +177,26 @@ def inverse(covariance: Array) -> tuple[Array, float]:
     ridged.flat[:: n + 1] += (
         ridge := _epsilon(float(np.abs(covariance).sum(1).max()), n)
     )
-    factorise, invert = lapack.get_lapack_funcs(("potrf", "trtri"), (ridged,))
+    factorise = lapack.get_lapack_funcs("potrf", (ridged,))
     root, failed = factorise(ridged.T, lower=True, overwrite_a=True)
     if failed:  # singular, and rounding made it slightly negative
         values, vectors = np.linalg.eigh(covariance)
         values = np.maximum(values, 0) + ridge
         return vectors / values @ vectors.T, float(np.log(values).sum())
     log_det = 2 * float(np.log(np.diagonal(root), dtype=float).sum())
-    half = invert(root, lower=True, overwrite_c=True)[0]
-    return half.T @ half, log_det
+    _invert_triangle(root)
+    return root.T @ root, log_det
+
+
+def _invert_triangle(lower: Array) -> None:
+    """In place, by halves. At a few hundred rows, LAPACK alone takes twice as long."""
+    if len(lower) <= 64:
+        lower[:] = lapack.get_lapack_funcs("trtri", (lower,))(lower, lower=True)[0]
+        return
+    k = len(lower) // 2
+    _invert_triangle(lower[:k, :k])
+    _invert_triangle(lower[k:, k:])
+    lower[k:, :k] = -lower[k:, k:] @ lower[k:, :k] @ lower[:k, :k]
 
 
 def _epsilon(norm: float, n: int) -> float:

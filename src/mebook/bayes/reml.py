@@ -122,16 +122,14 @@ class Objective:
         scheme: Scheme,
         floor: float = 0.0,
     ) -> None:
-        n, self.mixture, self.n_samples, self.scheme = (
-            mixture.n,
-            mixture,
-            n_samples,
-            scheme,
-        )
-        per = n if scheme.of_2008 else 1 / n
+        self.mixture = mixture
+        self.n_samples = n_samples
+        self.scheme = scheme
+        per = mixture.n if scheme.of_2008 else 1 / mixture.n
         self.scale = per * np.trace(scatter) / n_samples
         self.units = 1 / np.maximum(per * mixture.traces, np.finfo(float).tiny)
-        self.sample, self.floor = scatter / (n_samples * self.scale), floor / self.scale
+        self.sample = (scatter / (n_samples * self.scale)).astype(mixture.precision)
+        self.floor = floor / self.scale
 
     def weights(self, logs: Array) -> Array:
         """The weights in the data's units."""

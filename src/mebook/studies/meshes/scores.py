@@ -103,11 +103,10 @@ def _describe(
 
 def run(settings: Settings) -> pd.DataFrame:
     """A row for each subject, kind of data, algorithm and mesh: means over states and folds."""
-    size = settings.size
     units = [
         partial(mesh_rows, settings, *one, h)
         for one in _everyone(settings)
-        for h in (*(size.harmonics if one[2] else size.second_harmonics), TRUE)
+        for h in (*settings.size.harmonics, TRUE)
     ]
     return _table(run_units("Meshes", units, settings))
 
@@ -205,7 +204,7 @@ def run_patch_sets(settings: Settings) -> pd.DataFrame:
     units = [
         partial(_patch_sets, settings, *one[:2], h)
         for one in first
-        for h in (*settings.size.msp_harmonics, TRUE)
+        for h in (*settings.size.control_harmonics, TRUE)
     ]
     return _table(run_units("Patch sets", units, settings))
 

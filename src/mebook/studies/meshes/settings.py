@@ -34,22 +34,20 @@ class Size:
     n_folds: int
     harmonics: tuple[int, ...]
     msp_harmonics: tuple[int, ...]
-    control_harmonics: tuple[int, ...]
-    second_harmonics: tuple[int, ...]  # for the second group
+    control_harmonics: tuple[int, ...]  # also for the methods past the paper
     control_folds: int
     n_shuffles: int
     n_patch_sets: int
 
 
-_EVERY, _FEW = tuple(range(1, 51)), (1, 10, 17, 25, 35, 50)
+_EVERY = tuple(range(1, 51))
 _SOME = (1, 3, 6, 10, 13, 17, 21, 25, 30, 35, 42, 50)
-_THREE, _ODD = (1, 17, 50), (*range(1, 50, 2), 50)
+_FEW = (1, 10, 17, 25, 35, 50)
+_THREE = (1, 17, 50)
 SIZES = {
-    "smoke": Size(3, 20, 250, 46, 2562, 32, 1, _THREE, _THREE, _THREE, _THREE, 1, 1, 2),
-    "book": Size(8, 120, 250, 137, 8196, 256, 2, _SOME, _FEW, _FEW, _SOME, 1, 3, 2),
-    "paper": Size(
-        12, 600, 500, 274, 20484, 512, 10, _EVERY, _FEW, _FEW, _ODD, 1, 10, 3
-    ),
+    "smoke": Size(3, 20, 250, 46, 2562, 32, 1, _THREE, _THREE, _THREE, 1, 1, 2),
+    "book": Size(8, 120, 250, 137, 8196, 256, 2, _SOME, _FEW, _FEW, 1, 3, 2),
+    "paper": Size(12, 600, 500, 274, 20484, 512, 10, _EVERY, _EVERY, _FEW, 1, 10, 3),
 }
 
 _LABELS = {
@@ -63,7 +61,6 @@ _LABELS = {
     "harmonics": "Distorted meshes",
     "msp_harmonics": "... for MSP",
     "control_harmonics": "... for the controls",
-    "second_harmonics": "... for the conventional group",
     "control_folds": "Folds of the controls",
     "n_shuffles": "Shuffles of the sensors",
 }
@@ -115,11 +112,8 @@ class Settings(StudyParameters):
         """The profile's size, with what the parameters override."""
         size = sized(SIZES[self.profile], self)
         if self.whole_grid or self.harmonics:
-            every = dict.fromkeys(
-                ("msp_harmonics", "control_harmonics", "second_harmonics"),
-                size.harmonics,
-            )
-            size = replace(size, **every)  # type: ignore[arg-type]
+            every = size.harmonics
+            size = replace(size, msp_harmonics=every, control_harmonics=every)
         folds = (
             size.n_folds if self.whole_grid else min(size.n_folds, size.control_folds)
         )
