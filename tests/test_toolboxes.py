@@ -73,6 +73,26 @@ def test_single_precision_holds_for_every_mix_of_choices(grid, case):
         )
 
 
+def test_every_mix_of_choices_maps_what_its_filters_pass(grid, case):
+    """A scan takes short cuts and never forms its filters. This does."""
+    fields, summary = PreparedLeadfield(grid[0][:, ::10]), Summary(**case[1])
+    for *label, pipeline in swaps():
+        if label[1] in ("filter", "covariance", "head_model"):
+            continue
+        beamformer = Beamformer.of(pipeline, summary, grid[1], None, 0.05)
+        w = beamformer.weights(fields)
+        active, baseline = (
+            (w @ covariance * w).sum((1, 2))
+            for covariance in (summary.data_cov, summary.noise_cov)
+        )
+        plain = {
+            "evoked": beamformer.evoked_scale * ((w @ summary.evoked) ** 2).sum((1, 2)),
+            "change": active / baseline - 1,
+            "log": np.log(active / baseline),
+        }[pipeline.output]
+        assert relative_error(beamformer.map(fields), plain) < 1e-6, label
+
+
 def test_weights_match_the_toolboxes(grid, case):
     (leadfield, types, kept), (stored, inputs) = grid, case
     fields = leadfield[:, kept].astype(float)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from mebook.arrays import Array, checked
 from mebook.errors import InputError
@@ -73,12 +73,26 @@ def strongest_directions(fields: Array, keep: int) -> Array:
     return eigh(fields @ fields.mT)[1][:, :keep]
 
 
-def times(fields: Array, matrix: Array) -> Array:
-    """``fields @ matrix`` for a stack of fields, as one product in their precision."""
-    flat = fields.reshape(-1, fields.shape[-1]) @ matrix.astype(
-        fields.dtype, copy=False
-    )
+def times(fields: Array, matrix: Array, lower: bool = False) -> Array:
+    """``fields @ matrix`` for a stack of fields, as one product in their precision.
+
+    With `lower`, the square `matrix` counts as zero above its diagonal: half the work.
+    """
+    # Both go to SciPy's BLAS. NumPy brings its own, and their threads would compete.
+    columns = fields.reshape(-1, fields.shape[-1]).T
+    product = blas.get_blas_funcs("trmm" if lower else "gemm", (columns,))
+    flat = product(1.0, matrix.T.astype(fields.dtype, copy=False), columns).T
     return flat.reshape(*fields.shape[:-1], -1)
+
+
+def triangular_root(root: Array) -> Array:
+    """A lower triangular T, of the shape of `root`, with T T' = root root'."""
+    return np.linalg.qr(root.T, mode="r").T
+
+
+def lower_half(covariance: Array) -> Array:
+    """The lower triangular T with T + T' = 2 C, so that w T w' = w C w'."""
+    return 2 * np.tril(covariance) - np.diag(np.diagonal(covariance))
 
 
 def projected_power(weights: Array, covariance: Array) -> Array:

@@ -14,17 +14,18 @@ from mebook.inverse.lcmv import design
 from mebook.inverse.linalg import (
     by_point,
     descending,
+    lower_half,
     numerical_rank,
-    projected_power,
     strongest_directions,
     times,
+    triangular_root,
     whitener,
 )
 from mebook.inverse.small import combine, matrix_power, quadratic_forms
 from mebook.toolboxes.covariance import Summary
 from mebook.toolboxes.pipelines import UNITS, Pipeline
 
-_BLOCK = 512  # points a step, so that what is computed for them stays in the cache
+_BLOCK_BYTES = 2**21  # of lead field a step, so that its products stay in the cache
 
 
 class PreparedLeadfield:
@@ -124,48 +125,59 @@ class Beamformer:
             return divided(active - baseline, baseline * seen)
         return np.log(np.where(seen, divided(active, baseline), 1))
 
-    def _evoked_power(self, fields: Array) -> Array:
-        # Filtered data have far fewer dimensions than samples, whatever their length.
-        left, sizes, _ = np.linalg.svd(
-            self.gains[:, None] * (self.basis.T @ self.summary.evoked), False
-        )
-        evoked = (left * sizes)[:, : max(1, (sizes > 1e-6 * sizes[0]).sum())]
-        # Sizes are taken out, to stay within single precision's range.
-        size, level = sizes[0] or 1.0, np.full_like(self.gains, self.gains.max())
-        evoked = evoked / size
+    def _turned(self) -> tuple[Array, Array, bool]:
+        """A basis and gains for the same filters, and whether the basis is triangular.
 
-        def power(fields: Array) -> Array:
-            fields = times(fields, self.basis)
-            mixing = self._design(quadratic_forms(fields, self.gains), True)
-            passed = times(combine(mixing, fields, level), evoked)
+        The basis is free to turn if all gains are equal, or if the filters need only
+        L' C^-1 L. Turned into a triangle, it halves the scan's largest product.
+        """
+        pipeline = self.pipeline
+        unit_gain = (
+            pipeline.weights in ("power", "vector") and pipeline.output != "evoked"
+        )
+        by_gain_alone = unit_gain and pipeline.directions != "whitened plane"
+        if not (by_gain_alone or pipeline.adapts_to == "nothing"):
+            return self.basis, self.gains, False
+        basis = triangular_root(self.basis * np.sqrt(self.gains))
+        return basis, np.ones_like(self.gains), len(basis) == len(self.gains)
+
+    def _evoked_power(self, fields: Array) -> Array:
+        basis, gains, lower = self._turned()
+        # Filtered data have far fewer dimensions than samples, whatever their length.
+        evoked = gains[:, None] * (basis.T @ self.summary.evoked)
+        if evoked.shape[1] > len(evoked):
+            evoked = triangular_root(evoked)
+        powers, modes = descending(evoked.T @ evoked)
+        # Its size is taken out, to stay within single precision's range.
+        size = powers[0] or 1.0
+        evoked = evoked @ modes[:, : max(1, (powers > 1e-12 * size).sum())] / size**0.5
+        level = np.full_like(gains, gains.max())
+
+        def power(block: Array) -> Array:
+            block = times(block, basis, lower)
+            mixing = self._design(quadratic_forms(block, gains), True)
+            if mixing.shape[1] == 1:
+                passed = times(combine(mixing, block, level), evoked)
+            else:  # mixing saves no rows, so it waits until they are short
+                passed = (mixing * level[0]) @ times(block, evoked)
             return np.einsum("pot,pot->p", passed, passed)
 
-        return (size / level[0]) ** 2 * _in_blocks(power, fields).astype(float)
+        return size / level[0] ** 2 * _in_blocks(power, fields).astype(float)
 
     def _window_powers(self, fields: Array) -> Array:
         """The power (points, 2) that each filter passes of the two windows."""
-        basis, gains = self.basis, self.gains
-        if self.pipeline.weights in ("power", "vector"):
-            # These need only L' C^-1 L, so the basis is free to turn. Turned to the axes
-            # of the active window, it saves that window's matrix product.
-            basis, gains = basis * np.sqrt(gains), np.ones_like(gains)
-            variances, axes = np.linalg.eigh(basis.T @ self.summary.data_cov @ basis)
-            basis, active = basis @ axes, variances
-        else:
-            active = basis.T @ self.summary.data_cov @ basis
-        baseline = basis.T @ self.summary.noise_cov @ basis
+        basis, gains, lower = self._turned()
+        halves = [
+            lower_half(basis.T @ covariance @ basis).astype(fields.dtype)
+            for covariance in (self.summary.data_cov, self.summary.noise_cov)
+        ]
 
         def powers(block: Array) -> Array:
-            block = times(block, basis)
-            filters = combine(
-                self._design(quadratic_forms(block, gains), False), block, gains
-            )
-            first = (
-                filters**2 @ active
-                if active.ndim == 1
-                else projected_power(filters, active)
-            )
-            return np.c_[first.sum(1), projected_power(filters, baseline).sum(1)]
+            block = times(block, basis, lower)
+            mixing = self._design(quadratic_forms(block, gains), False)
+            filters = combine(mixing, block, gains)
+            passed = [times(filters, half, lower=True) for half in halves]
+            return np.stack([np.einsum("pom,pom->p", x, filters) for x in passed], 1)
 
         return _in_blocks(powers, fields).astype(float)
 
@@ -210,9 +222,8 @@ class Beamformer:
 
 
 def _in_blocks(compute: Callable[[Array], Array], fields: Array) -> Array:
-    return np.concatenate(
-        [compute(fields[k : k + _BLOCK]) for k in range(0, len(fields), _BLOCK)]
-    )
+    blocks = np.array_split(fields, min(len(fields), 1 + fields.nbytes // _BLOCK_BYTES))
+    return np.concatenate([compute(block) for block in blocks])
 
 
 def _units(pipeline: Pipeline, types: Array) -> Array:
