@@ -19,15 +19,14 @@ from mebook.toolboxes.pipelines import TOOLBOXES
 
 def scans() -> Iterator[Result]:
     """306 channels and a 5 mm grid. MNE's BEM has 2,562 vertices and is solved already."""
-    rng, info, head = (
-        np.random.default_rng(0),
-        template.helmet("neuromag"),
-        template.head(),
-    )
+    rng = np.random.default_rng(0)
+    info = template.helmet("neuromag")
+    head = template.head()
     positions = head.locate(template.grid(0.005).mni)
     upward = np.tile([0.0, 0.0, 1.0], (len(positions), 1))
     space = mne.setup_volume_source_space(pos={"rr": positions, "nn": upward})
-    model, made = bem_solution((head.inner_skull,)), []
+    model = bem_solution((head.inner_skull,))
+    made = []
     bem = seconds(
         lambda: made.append(mne.make_forward_solution(info, None, space, model))
     )
@@ -36,7 +35,8 @@ def scans() -> Iterator[Result]:
         ours = seconds(partial(function, info, positions, head.inner_skull))
         yield Result(f"`{function.__name__}`, {size}", ours, "MNE's BEM forward", bem)
 
-    forward, types = made[0], info.get_channel_types()
+    forward = made[0]
+    types = info.get_channel_types()
     leadfield = forward["sol"]["data"].reshape(306, -1, 3)
     level = np.where(np.array(types) == "mag", 1e-13, 3e-12)[:, None]
     noise = level * rng.standard_normal((306, 4000))

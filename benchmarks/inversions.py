@@ -27,11 +27,9 @@ _PLAIN = "plain NumPy"
 
 def group() -> Iterator[Result]:
     """11 subjects, 64 channels, 8,196 vertices and 768 patches, with geometry prepared."""
-    rng, mesh, subjects = (
-        np.random.default_rng(0),
-        template.canonical_cortex(8196, 256),
-        [],
-    )
+    rng = np.random.default_rng(0)
+    mesh = template.canonical_cortex(8196, 256)
+    subjects = []
     for _ in range(11):
         person = median_nerve.draw_volunteer(rng, 162)
         visit = median_nerve.simulate_visit(rng, person, 600, 8, 2000)
@@ -39,10 +37,8 @@ def group() -> Iterator[Result]:
         fields = boundary_elements(
             visit.info, person.head.layers, person.head.locate(mesh.vertices)
         )
-        fields, average = (
-            np.einsum("cvi,vi->cv", fields, mesh.normals)[good],
-            trials.mean(0)[good] * 1e6,
-        )
+        fields = np.einsum("cvi,vi->cv", fields, mesh.normals)[good]
+        average = trials.mean(0)[good] * 1e6
         head = GroupHead(fields - fields.mean(0), mesh, 256)
         times = np.arange(-100, 101) / 2000
         subjects.append(
@@ -53,10 +49,8 @@ def group() -> Iterator[Result]:
         lambda: [fields @ s.head.leadfield.T for s in subjects], 0.2
     )  # the alignments
     for method in ("GS", "ARD"):
-        ours, theirs = (
-            partial(invert_subjects, subjects, method),
-            partial(plain.group, subjects, shapes, method),
-        )
+        ours = partial(invert_subjects, subjects, method)
+        theirs = partial(plain.group, subjects, shapes, method)
         made = []
         peer = seconds(lambda: made.append(theirs()))  # noqa: B023
         assert (
@@ -67,11 +61,9 @@ def group() -> Iterator[Result]:
 
 def folds() -> Iterator[Result]:
     """One fold of 274 channels and 20,484 vertices, with mesh and covariance prepared."""
-    rng, info, head = (
-        np.random.default_rng(0),
-        template.helmet("ctf275", 250.0),
-        template.head(),
-    )
+    rng = np.random.default_rng(0)
+    info = template.helmet("ctf275", 250.0)
+    head = template.head()
     rest = networks.simulate_networks(
         rng, people.Person(info, head, head), template.cortex(0), np.zeros(3), 160
     )
@@ -81,17 +73,16 @@ def folds() -> Iterator[Result]:
         .swapaxes(0, 1)
         * 1e15
     )
-    fold, mesh = (
-        Fold.of(epochs, np.arange(27) * 10, 16),
-        move_mesh(head.from_mni, template.cortex(0)),
-    )
+    fold = Fold.of(epochs, np.arange(27) * 10, 16)
+    mesh = move_mesh(head.from_mni, template.cortex(0))
     fields = (
         Shell(Coils.from_info(info), head.inner_skull).fields(
             mesh.vertices, mesh.normals
         )
         * 1e6
     )
-    green, centres = patches.greens_function(mesh), np.r_[:256, 10242 : 10242 + 256]
+    green = patches.greens_function(mesh)
+    centres = np.r_[:256, 10242 : 10242 + 256]
     seen, scatter = fields[fold.data.channels], fold.data.scatter
     bare = {"EBB": seconds(lambda: (scatter @ seen, seen @ seen.T), 0.3)}
     for name, method in {"MMN": "MMN", "LOR": "LOR", "EBB": "EBB", "MSP": "GS"}.items():
@@ -123,21 +114,17 @@ def folds() -> Iterator[Result]:
 def hmm() -> Iterator[Result]:
     """One step on ten minutes of 40 components, with 8 states."""
     rng = np.random.default_rng(0)
-    samples, roots = (
-        rng.standard_normal((150_000, 40), np.float32),
-        rng.standard_normal((8, 40, 400)) / 20,
-    )
+    samples = rng.standard_normal((150_000, 40), np.float32)
+    roots = rng.standard_normal((8, 40, 400)) / 20
     model = HMM(np.full((8, 8), 0.01) + 0.92 * np.eye(8), roots @ roots.mT)
 
     def theirs() -> None:
         peer = GaussianHMM(
             8, "full", init_params="", n_iter=1, implementation="scaling"
         )
-        peer.startprob_, peer.means_, peer.n_features = (
-            np.ones(8) / 8,
-            np.zeros((8, 40)),
-            40,
-        )
+        peer.startprob_ = np.ones(8) / 8
+        peer.means_ = np.zeros((8, 40))
+        peer.n_features = 40
         peer.transmat_, peer.covars_ = model.transitions, model.covariances
         peer.fit(samples)
 

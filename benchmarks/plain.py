@@ -8,17 +8,13 @@ def scoring(scatter, components, n_samples, mean, variance, floor, kind):
     """ReML by the steps of "today", "2008" or "ard": weights, covariance, free energy."""
     n, m = len(scatter), len(components)
     per = 1 / n if kind == "today" else n
-    a, b = (
-        per * np.trace(scatter) / n_samples,
-        per * np.trace(components, axis1=1, axis2=2),
-    )
-    S, lam, on, tau, before = (
-        scatter / n_samples / a,
-        np.zeros(m),
-        np.ones(m, bool),
-        4,
-        np.inf,
-    )
+    a = per * np.trace(scatter) / n_samples
+    b = per * np.trace(components, axis1=1, axis2=2)
+    S = scatter / n_samples / a
+    lam = np.zeros(m)
+    on = np.ones(m, bool)
+    tau = 4
+    before = np.inf
     for i in range(1, 129 if kind == "ard" else 33):
         Z = (np.exp(lam) / b)[on, None, None] * components[on]
         Sigma = Z.sum(0) + floor / a * np.eye(n)
@@ -63,12 +59,14 @@ def scoring(scatter, components, n_samples, mean, variance, floor, kind):
 def greedy(B, Y, N, noise, *options):
     """The patches' variances, by greedy search."""
     R = Y @ Y.T
-    sets, energies = [np.arange(B.shape[1])], [scoring(R, noise, N, *options)[2]]
+    sets = [np.arange(B.shape[1])]
+    energies = [scoring(R, noise, N, *options)[2]]
     while True:
         h, C, F = scoring(
             R, np.array([*noise, *(B[:, s] @ B[:, s].T for s in sets)]), N, *options
         )
-        w, h = np.zeros(B.shape[1]), h[len(noise) :]
+        w = np.zeros(B.shape[1])
+        h = h[len(noise) :]
         for s, weight in zip(sets, h, strict=True):
             w[s] += weight
         if len(energies) == 1 or max(energies) < F:
@@ -96,7 +94,8 @@ def group(subjects, shapes, method):
         Z = A @ s.reduced @ s.decorrelating
         pooled.append(Z * np.linalg.norm(A) / np.sum(Z**2))
         noise.append(A @ A.T)
-    Y, B = np.hstack(pooled), common @ shapes.T
+    Y = np.hstack(pooled)
+    B = common @ shapes.T
     if method == "GS":
         w = greedy(B, Y, Y.shape[1], np.array(noise), -32, 256, 0, "2008")
         cut = next(
@@ -123,12 +122,11 @@ def group(subjects, shapes, method):
 
 def fold(method, L, green, centres, R, N):
     """The free energy of one fold. L (channels, vertices) has the seen channels only."""
-    white, options = (
-        np.eye(len(L)),
-        (-4, 16, np.exp(-5) * np.trace(R) / N / len(L), "today"),
-    )
+    white = np.eye(len(L))
+    options = (-4, 16, np.exp(-5) * np.trace(R) / N / len(L), "today")
     if method == "GS":
-        B, Y = L @ green[centres].T, np.linalg.cholesky(R)
+        B = L @ green[centres].T
+        Y = np.linalg.cholesky(R)
         shape = (
             B
             * greedy(B, Y, N, white[None], -4, 16, options[2] * np.exp(3), "today")

@@ -58,7 +58,8 @@ def test_greens_function_matches_spm(reference, inputs):
     ],
 )
 def test_reml_matches_spm(reference, m, case, mean, variance):
-    stored, key = reference("spm/reml.npz"), case.format(m)
+    stored = reference("spm/reml.npz")
+    key = case.format(m)
     scatter, components = (
         stored[f"q{m}_{k}"].astype(float) for k in ("scatter", "components")
     )
@@ -81,15 +82,11 @@ def test_reml_matches_spm(reference, m, case, mean, variance):
 @pytest.mark.parametrize("count", [192, 768])
 def test_patch_searches_match_spm(reference, inputs, count):
     stored = reference("spm/patches.npz")
-    fields, data = (
-        stored["patch_fields"][:, :count].astype(float),
-        stored["patch_data"].astype(float),
-    )
+    fields = stored["patch_fields"][:, :count].astype(float)
+    data = stored["patch_data"].astype(float)
     for version, noise in [("today", None), ("y2008", np.eye(40)[None])]:
-        ours, key = (
-            search.greedy(fields, data @ data.T, 24, noise),
-            f"{version}_gs{count}",
-        )
+        ours = search.greedy(fields, data @ data.T, 24, noise)
+        key = f"{version}_gs{count}"
         assert np.abs(ours.free_energies - stored[f"{key}_F_steps"]).max() < 0.1
         assert relative_error(ours.variances, stored[f"{key}_patch_var"]) < 1e-6
     shapes = patches.bilateral_patches(inputs["mesh"], 256)[:count]
@@ -180,7 +177,8 @@ def test_group_inversions_match_spm(reference, inputs, method, kind, n):
 def test_cross_validation_matches_spm(
     reference, inputs, meg, method, precision, tolerance
 ):
-    (data, leadfield, mesh, _), stored = meg, reference("spm/single.npz")
+    (data, leadfield, mesh, _) = meg
+    stored = reference("spm/single.npz")
     key = f"cv_{SPM_NAME.get(method, method)}"
     fields = np.ascontiguousarray(leadfield.T, precision)
     model = SourceModel(
@@ -205,7 +203,8 @@ def test_cross_validation_matches_spm(
 
 
 def small_case(seed, n_epochs=6):
-    rng, mesh = np.random.default_rng(seed), sphere_mesh(60)
+    rng = np.random.default_rng(seed)
+    mesh = sphere_mesh(60)
     leadfield = rng.standard_normal((12, 60))
     sources = (
         rng.standard_normal((n_epochs, 60, 20)) * (np.arange(60) % 20 == 9)[:, None]
@@ -216,7 +215,8 @@ def small_case(seed, n_epochs=6):
 
 @given(seeds)
 def test_hidden_channels_do_not_leak(seed):
-    data, hidden = small_case(seed)[0], np.array([2, 7])
+    data = small_case(seed)[0]
+    hidden = np.array([2, 7])
     changed = data.copy()
     changed[:, hidden] = 1e3 * np.random.default_rng(0).standard_normal((6, 2, 20))
     a, b = Fold.of(data, hidden, 4), Fold.of(changed, hidden, 4)
@@ -228,10 +228,8 @@ def test_hidden_channels_do_not_leak(seed):
 @given(seeds)
 def test_gradient_and_curvature_match_finite_differences(seed):
     rng = np.random.default_rng(seed)
-    factors, members = (
-        rng.standard_normal((2, 6, 4)),
-        np.array([[1.0, 1, 1], [0, 1, 1]]),
-    )
+    factors = rng.standard_normal((2, 6, 4))
+    members = np.array([[1.0, 1, 1], [0, 1, 1]])
     mixture = Mixture(
         6,
         rng.uniform(1, 2, (2, 6)),
@@ -239,7 +237,8 @@ def test_gradient_and_curvature_match_finite_differences(seed):
         rng.standard_normal((6, 3)),
         members,
     )
-    logs, active = rng.standard_normal(6), np.ones(6, bool)
+    logs = rng.standard_normal(6)
+    active = np.ones(6, bool)
     data = rng.standard_normal((6, 30))
     objective = Objective(mixture, data @ data.T, 30, TODAY, floor=0.1)
 
@@ -265,12 +264,14 @@ def test_gradient_and_curvature_match_finite_differences(seed):
 def test_the_posterior_matches_the_dense_closed_form(method):
     data, leadfield, mesh, times = small_case(0)
     ours = invert(data, leadfield, mesh, times, method, n_patches=12, n_temporal=8)
-    green, centres = patches.greens_function(mesh), patches.centres(mesh, 12)
+    green = patches.greens_function(mesh)
+    centres = patches.centres(mesh, 12)
     columns = np.hstack(list(data @ ours.temporal_modes))
     fitted = SourceModel(leadfield.T, green, centres).invert(
         method, Data(columns @ columns.T, 48, np.arange(12))
     )
-    prior, shapes = np.zeros((60, 60)), green[centres].toarray()
+    prior = np.zeros((60, 60))
+    shapes = green[centres].toarray()
     for weight, part in fitted.priors:
         prior += weight * (np.eye(60) * part.diagonal + part.smooth * green.toarray())
         if part.patches is not None:

@@ -64,7 +64,8 @@ def test_the_primer_finds_the_left_hand_area(book):
 
 def test_every_page_works_from_disk(book, browser):
     context = browser.new_context(offline=True, viewport={"width": 375, "height": 700})
-    page, faults = context.new_page(), []
+    page = context.new_page()
+    faults = []
     page.on("requestfailed", lambda request: faults.append(request.url))
     # The theme declares this constant twice on every page, to no effect.
     page.on("pageerror", lambda e: "THEBE_JS_URL" in str(e) or faults.append(str(e)))
@@ -85,7 +86,8 @@ def test_every_page_works_from_disk(book, browser):
         sliders = page.locator(".mebook-slider").all()
         assert sliders or path.parent.name != "chapters"
         for slider in sliders:
-            handle, seen = slider.locator("input"), set()
+            handle = slider.locator("input")
+            seen = set()
             for value in range(n := int(handle.get_attribute("max")) + 1):
                 handle.fill(str(value))
                 seen.add(slider.locator("img:visible").get_attribute("src"))

@@ -22,8 +22,11 @@ CHAPTER = "lcmv-toolboxes"
 @pytest.fixture(scope="module")
 def routes():
     """One data set by the short cut, and plainly: added up, then through MNE's SSS."""
-    rng, info, n = np.random.default_rng(0), template.helmet("neuromag", 200.0), 4000
-    types, origin = np.array(info.get_channel_types()), (0, 0.01, 0.04)
+    rng = np.random.default_rng(0)
+    info = template.helmet("neuromag", 200.0)
+    n = 4000
+    types = np.array(info.get_channel_types())
+    origin = (0, 0.01, 0.04)
     background = evoked.empty_room(rng, info, n).astype(float)
     onsets = evoked.draw_onsets(rng, n, 200, (1.0, 1.2))
     responses = np.array([evoked.burst(200, hz, 0.2) for hz in (10, 17)])
@@ -43,7 +46,8 @@ def routes():
 @pytest.mark.parametrize("processing", ["raw", "SSS"])
 def test_the_short_cut_equals_the_plain_route(routes, toolbox, processing):
     short, patterns, plain = routes
-    pipeline, samples = PIPELINES[toolbox], plain[processing].get_data()
+    pipeline = PIPELINES[toolbox]
+    samples = plain[processing].get_data()
     theirs = from_continuous(
         pipeline, samples, 200, short.onsets, short.windows, short.types
     )

@@ -43,7 +43,8 @@ def fault(name, code):
 
 @pytest.mark.parametrize("name", versions())
 def test_checks(name):
-    (stub, solution), (right, wrong, hint) = versions()[name], MISTAKES[name]
+    (stub, solution) = versions()[name]
+    (right, wrong, hint) = MISTAKES[name]
     assert '"""' in stub and "nothing yet" in fault(name, stub)
     assert fault(name, solution) == ""
     assert hint in fault(name, solution.replace(right, wrong))

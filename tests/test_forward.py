@@ -117,7 +117,8 @@ def test_the_template_head_sits_in_the_helmet(system):
 
 
 def test_grid_fills_a_brain_and_stays_in_the_skull():
-    grid, head = template.grid(0.008), template.head()
+    grid = template.grid(0.008)
+    head = template.head()
     assert 1.4 < len(grid.mni) * 0.008**3 * 1e3 < 2.0  # litres
     assert depth_below(head.layers[0], head.locate(grid.mni)).min() > 0.002
     assert grid.adjacency.sum(1).max() == 6

@@ -28,7 +28,8 @@ BALL = sphere_mesh(3000).vertices
 
 
 def test_harmonics_match_scipy():
-    theta, phi = np.arccos(BALL[::50, 2]), np.arctan2(BALL[::50, 1], BALL[::50, 0])
+    theta = np.arccos(BALL[::50, 2])
+    phi = np.arctan2(BALL[::50, 1], BALL[::50, 0])
     for degree, ours in enumerate(fourier.spherical_harmonics(BALL[::50], 50)):
         orders = np.arange(degree + 1)[:, None]
         theirs = (-1.0) ** orders * sph_harm_y(degree, orders, theta, phi)

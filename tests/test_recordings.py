@@ -83,7 +83,8 @@ def saved(folder, data, name="x", **columns):
 )
 def test_forms_and_sensor_types(tmp_path, form, with_cov, sensors, rank):
     data = files.evoked_raw("both")
-    epochs, columns = files.epochs_of(data), {}
+    epochs = files.epochs_of(data)
+    columns = {}
     if with_cov:
         mne.compute_covariance(epochs, tmax=0).save(tmp_path / "x-cov.fif")
         columns["noise_cov"] = tmp_path / "x-cov.fif"
@@ -196,14 +197,13 @@ def test_ctf_compensation(recorded, tmp_path, grade, case):
     real = mne.io.read_raw_fif(
         recorded("ctf275/test_ctf_comp_raw.fif"), preload=True
     ).pick(["meg", "ref_meg"])
-    model, columns = bem_solution(template.head().layers[:1]), {}
+    model = bem_solution(template.head().layers[:1])
+    columns = {}
     if case.startswith("forward"):
         expected = mne_forward(real.apply_gradient_compensation(2).info, POINTS, model)
         expected.save(tmp_path / "x-fwd.fif")
-        columns["forward"], at_grade_2 = (
-            tmp_path / "x-fwd.fif",
-            real.get_data(expected.ch_names),
-        )
+        columns["forward"] = tmp_path / "x-fwd.fif"
+        at_grade_2 = real.get_data(expected.ch_names)
     else:
         expected = mne_forward(
             real.apply_gradient_compensation(grade).info, POINTS, model
@@ -365,10 +365,8 @@ def test_gifti_anatomy_without_a_talairach_transform(recorded, tmp_path):
 
 
 def test_the_talairach_transform_is_mnes(recorded):
-    subjects, trans = (
-        recorded("mne_sample/subjects"),
-        recorded("mne_sample/sample_audvis_trunc-trans.fif"),
-    )
+    subjects = recorded("mne_sample/subjects")
+    trans = recorded("mne_sample/sample_audvis_trunc-trans.fif")
     row = Row(
         2,
         "sample",
@@ -415,7 +413,8 @@ def test_group_inversion_of_unlike_subjects(tmp_path):
 
 def test_inversions_of_mne_objects_can_be_saved(tmp_path):
     (surf := tmp_path / "me" / "surf").mkdir(parents=True)
-    cortex, head = template.cortex(), template.head()
+    cortex = template.cortex()
+    head = template.head()
     for k, side in enumerate(("lh", "rh")):
         faces = np.split(cortex.faces, 2)[k] - 10242 * k
         mne.write_surface(
@@ -424,10 +423,8 @@ def test_inversions_of_mne_objects_can_be_saved(tmp_path):
         mne.write_surface(surf / f"{side}.sphere", 100 * template.spheres()[k], faces)
     space = mne.setup_source_space("me", "ico3", subjects_dir=tmp_path, add_dist=False)
     epochs = files.epochs_of(files.evoked_raw("meg"))
-    trans, sphere = (
-        mne.transforms.Transform("mri", "head", head.from_mni),
-        mne.make_sphere_model((0, 0.01, 0.045), None),
-    )
+    trans = mne.transforms.Transform("mri", "head", head.from_mni)
+    sphere = mne.make_sphere_model((0, 0.01, 0.045), None)
     forward = mne.make_forward_solution(epochs.info, trans, space, sphere)
     fixed = mne.convert_forward_solution(forward, force_fixed=True)["sol"]["data"]
     near = np.linalg.norm(forward["source_rr"] - files.SOURCE, axis=1) < 0.02

@@ -75,7 +75,8 @@ def test_single_precision_holds_for_every_mix_of_choices(grid, case):
 
 def test_every_mix_of_choices_maps_what_its_filters_pass(grid, case):
     """A scan takes short cuts and never forms its filters. This does."""
-    fields, summary = PreparedLeadfield(grid[0][:, ::10]), Summary(**case[1])
+    fields = PreparedLeadfield(grid[0][:, ::10])
+    summary = Summary(**case[1])
     for *label, pipeline in swaps():
         if label[1] in ("filter", "covariance", "head_model"):
             continue
@@ -115,7 +116,8 @@ def test_weights_match_the_toolboxes(grid, case):
     units = np.array([UNITS["femto"][kind] for kind in types])
     assert error(weights("spm")[:, 0] * 1e9 / units, stored["spm_w"]) < 1e-7
     # Brainstorm's three rows are fixed only up to a rotation among themselves.
-    ours, theirs = weights("brainstorm"), stored["bst_w"]
+    ours = weights("brainstorm")
+    theirs = stored["bst_w"]
     assert relative_error(ours.mT @ ours, theirs.mT @ theirs) < 1e-7
 
 
@@ -218,7 +220,8 @@ def test_the_textbook_pipeline_is_the_papers_equations(seed):
 @given(seeds, st.sampled_from(list(PIPELINES)))
 def test_maps_ignore_channel_order_and_source_axes(seed, toolbox):
     rng, leadfield, inputs = small_case(seed)
-    order, turn = rng.permutation(9), np.linalg.qr(rng.standard_normal((3, 3)))[0]
+    order = rng.permutation(9)
+    turn = np.linalg.qr(rng.standard_normal((3, 3)))[0]
     shuffled = {k: np.asarray(v)[order] for k, v in inputs.items()}
     shuffled = {k: v[:, order] if k.endswith("cov") else v for k, v in shuffled.items()}
     again = scan(toolbox, leadfield[order] @ turn, **shuffled)

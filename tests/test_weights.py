@@ -46,7 +46,8 @@ def test_simulated_series_have_the_covariance_that_the_shortcut_uses(scene):
 
 
 def test_drawn_covariances_have_wishart_moments():
-    rng, truth = np.random.default_rng(0), np.array([[2.0, 1.0], [1.0, 3.0]])
+    rng = np.random.default_rng(0)
+    truth = np.array([[2.0, 1.0], [1.0, 3.0]])
     draws = np.array([noise.sample_covariance(rng, truth, 10) for _ in range(20_000)])
     assert np.allclose(draws.mean(0), truth, rtol=0.02)
     assert np.allclose(
@@ -55,7 +56,9 @@ def test_drawn_covariances_have_wishart_moments():
 
 
 def test_cleaning_finds_what_was_put_in(scene):
-    (person, fields), rng, n = scene, np.random.default_rng(0), 48_000
+    (person, fields) = scene
+    rng = np.random.default_rng(0)
+    n = 48_000
     samples = noise.background(rng, person.info, fields, n).astype(float)
     added = draw_artefacts(rng, person.info, n, "open")
     samples += sum(np.outer(*artefact) for artefact in added.values())
@@ -91,7 +94,9 @@ def test_reading_in_pieces_equals_reading_whole():
 
 def test_a_known_source_keeps_its_amplitude_through_ica(scene):
     """It lies under the eyes, so a lead field left uncorrected would lose it."""
-    (person, fields), rng, n = scene, np.random.default_rng(1), 96_000
+    (person, fields) = scene
+    rng = np.random.default_rng(1)
+    n = 96_000
     settings = settings_of(CHAPTER)
     grid = template.grid(settings.size.grid_mm / 1e3)
     voxel = np.linalg.norm(grid.mni - (0.03, 0.05, 0), axis=1).argmin()
@@ -130,7 +135,8 @@ def test_the_toy_agrees_with_the_closed_form_of_one_interferer():
 
 
 def test_verdicts_follow_the_maps(group):
-    mni, settings = group.grid.mni, settings_of(CHAPTER)
+    mni = group.grid.mni
+    settings = settings_of(CHAPTER)
     visual = resting.is_visual(mni)
     middle = np.linalg.norm(mni - (0, -0.04, 0), axis=1) < 0.02
 

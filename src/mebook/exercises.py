@@ -64,7 +64,8 @@ def _covariance(rng: np.random.Generator, n: int = 5) -> Array:
 def _sloreta(rng: np.random.Generator) -> Iterator[Case]:
     fields, y = rng.standard_normal((5, 9)), rng.standard_normal(5)
     kernel = minimum_norm(fields, np.eye(5)).kernel[:, 0]
-    estimate, resolution = kernel @ y, np.diag(kernel @ fields)
+    estimate = kernel @ y
+    resolution = np.diag(kernel @ fields)
     yield (
         (kernel, fields, y),
         estimate / np.sqrt(resolution),
@@ -78,7 +79,8 @@ def _sloreta(rng: np.random.Generator) -> Iterator[Case]:
 
 
 def _loaded_weights(rng: np.random.Generator) -> Iterator[Case]:
-    h, covariance = rng.standard_normal((5, 1)), 7 * _covariance(rng)
+    h = rng.standard_normal((5, 1))
+    covariance = 7 * _covariance(rng)
     right = lcmv(h, covariance, reg=0.3)[0]
     yield (
         (h[:, 0], covariance, 0.3),
@@ -96,10 +98,8 @@ def _loaded_weights(rng: np.random.Generator) -> Iterator[Case]:
 
 
 def _common_normalisation(rng: np.random.Generator) -> Iterator[Case]:
-    weights, covariances = (
-        rng.standard_normal((2, 5)),
-        np.array([_covariance(rng), _covariance(rng)]),
-    )
+    weights = rng.standard_normal((2, 5))
+    covariances = np.array([_covariance(rng), _covariance(rng)])
     raw = np.array(list(map(projected_power, weights[:, None], covariances)))[:, 0]
     lengths = np.linalg.norm(weights, axis=1)
     yield (
@@ -127,7 +127,8 @@ def _sign_flip_p(rng: np.random.Generator) -> Iterator[Case]:
 
 def _whiten(rng: np.random.Generator) -> Iterator[Case]:
     basis = np.linalg.qr(rng.standard_normal((6, 6)))[0]
-    values, x = np.array([9, 5, 2, 1e-9, 1e-9, 1e-9]), rng.standard_normal(6)
+    values = np.array([9, 5, 2, 1e-9, 1e-9, 1e-9])
+    x = rng.standard_normal(6)
     shares = (x @ basis) ** 2 / values
     yield (
         (x, basis * values @ basis.T, 3),
@@ -158,7 +159,8 @@ def _point_spread(rng: np.random.Generator) -> Iterator[Case]:
 
 
 def _log_likelihood(rng: np.random.Generator) -> Iterator[Case]:
-    model, data = _covariance(rng), rng.standard_normal((5, 20))
+    model = _covariance(rng)
+    data = rng.standard_normal((5, 20))
     full = stats.multivariate_normal(cov=model).logpdf(data.T).sum()
     right = full + 50 * np.log(2 * np.pi)
     hints = {
@@ -170,7 +172,8 @@ def _log_likelihood(rng: np.random.Generator) -> Iterator[Case]:
 
 
 def _posterior_variance(rng: np.random.Generator) -> Iterator[Case]:
-    fields, prior = rng.standard_normal((5, 9)), rng.uniform(0.5, 2, 9)
+    fields = rng.standard_normal((5, 9))
+    prior = rng.uniform(0.5, 2, 9)
     signal = fields * prior @ fields.T
     right, noiseless = (
         posterior(

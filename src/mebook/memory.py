@@ -26,7 +26,9 @@ def workers(n_jobs: int | None) -> int:
 
 def problems(needed: float, n_jobs: int | None, remedy: str) -> list[str]:
     """Why workers that each need so many bytes would not fit."""
-    each, n, room = needed + _IDLE, workers(n_jobs), total() - _IDLE
+    each = needed + _IDLE
+    n = workers(n_jobs)
+    room = total() - _IDLE
     if n * each <= room:
         return []
     if (fitting := int(room // each)) >= 1:

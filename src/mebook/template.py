@@ -125,7 +125,8 @@ def canonical_cortex(n_vertices: int, n_centres: int) -> Mesh:
     Its vertices are ordered so that `n_centres` of them, evenly spaced in index as SPM
     takes its patches, are evenly spread over the cortex too.
     """
-    ball, halves = sphere_mesh(n_vertices // 2), np.split(cortex().vertices, 2)
+    ball = sphere_mesh(n_vertices // 2)
+    halves = np.split(cortex().vertices, 2)
     sides = [
         resample(*parts)
         for parts in zip(
@@ -136,10 +137,8 @@ def canonical_cortex(n_vertices: int, n_centres: int) -> Mesh:
     faces = np.vstack([ball.faces, ball.faces[:, ::-1] + n // 2])
     spread = KDTree(ball.vertices).query(sphere_mesh(n_centres).vertices)[1]
     spread[1::2] += n // 2  # alternately left and right: each is mirrored anyway
-    slots, order = (
-        -(-np.arange(1, n_centres + 1) * n // n_centres) - 1,
-        np.empty(n, int),
-    )
+    slots = -(-np.arange(1, n_centres + 1) * n // n_centres) - 1
+    order = np.empty(n, int)
     order[slots], order[np.setdiff1d(np.arange(n), slots)] = (
         spread,
         np.setdiff1d(np.arange(n), spread),

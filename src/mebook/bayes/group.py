@@ -211,29 +211,25 @@ def _second_stage(
     """Eq. 7 and 8, in the subject's own channels. No `variances` means minimum norm."""
     head = subject.head
     if variances is None:
-        shape, spread, diagonal = (
-            head.gram,
-            head.leadfield.T,
-            np.ones(head.leadfield.shape[1]),
-        )
+        shape = head.gram
+        spread = head.leadfield.T
+        diagonal = np.ones(head.leadfield.shape[1])
     else:
         used = np.flatnonzero(variances)
-        weights, fields, shapes = (
-            variances[used] / variances.max(),
-            head.patch_fields[:, used],
-            head.shapes[used].T,
-        )
+        weights = variances[used] / variances.max()
+        fields = head.patch_fields[:, used]
+        shapes = head.shapes[used].T
         shape = fields * weights @ fields.T
-        spread, diagonal = shapes @ (fields * weights).T, shapes.power(2) @ weights
+        spread = shapes @ (fields * weights).T
+        diagonal = shapes.power(2) @ weights
     values, axes = descending(shape)
     white = axes.T @ (scale * subject.reduced) @ subject.decorrelating
     mixture = Mixture(len(values), np.array([np.ones(len(values)), values]))
     result = fit(mixture, white @ white.T, white.shape[1], Y2008)
-    weight, reached = result.weights[1], np.flatnonzero(diagonal)
-    sources, variance = (
-        np.zeros((len(diagonal), white.shape[1])),
-        np.zeros(len(diagonal)),
-    )
+    weight = result.weights[1]
+    reached = np.flatnonzero(diagonal)
+    sources = np.zeros((len(diagonal), white.shape[1]))
+    variance = np.zeros(len(diagonal))
     sources[reached], variance[reached] = posterior(
         weight * spread[reached],
         weight * diagonal[reached],

@@ -60,7 +60,8 @@ class Mixture:
         )
 
     def _split(self, weights: Array) -> tuple[Array, Array, Array]:
-        first, second = len(self.diagonals), len(self.diagonals) + len(self.matrices)
+        first = len(self.diagonals)
+        second = len(self.diagonals) + len(self.matrices)
         return weights[:first], weights[first:second], weights[second:]
 
     def covariance(self, weights: Array, floor: float = 0.0) -> Array:
@@ -108,7 +109,8 @@ class Mixture:
                 *_by_remainder(precision, residual, on_axes, d, floor),
             )
 
-        a, b = len(d), len(d) + len(dense)
+        a = len(d)
+        b = len(d) + len(dense)
         slopes = np.empty(b + np.count_nonzero(on_columns))
         overlaps = np.empty((len(slopes), len(slopes)))
         slopes[:a] = d @ on_axes
@@ -136,7 +138,8 @@ class Mixture:
             columns = self.columns[:, weights > 0] * np.sqrt(weights[weights > 0])
         else:
             shares = (weights[:, None] * self.members)[weights > 0]
-            columns, shares = self.columns[:, shares.any(0)], shares[:, shares.any(0)]
+            columns = self.columns[:, shares.any(0)]
+            shares = shares[:, shares.any(0)]
         seen = precision @ columns
         own = columns.T @ seen
         slope = np.einsum("ip,ip->p", sample @ seen, seen) - np.diagonal(own)

@@ -17,7 +17,8 @@ _DIFFUSION = 0.6
 
 def laplacian(mesh: Mesh) -> sparse.csr_array:
     """Adjacency minus degree. Edge lengths play no part."""
-    i, j = mesh.faces.ravel(), np.roll(mesh.faces, 1, axis=1).ravel()
+    i = mesh.faces.ravel()
+    j = np.roll(mesh.faces, 1, axis=1).ravel()
     edges = sparse.csr_array((np.ones(len(i)), (i, j)), (len(mesh.vertices),) * 2)
     adjacency = ((edges + edges.T) > 0).astype(float)
     return sparse.csr_array(adjacency - sparse.diags_array(adjacency.sum(1)))
@@ -51,7 +52,8 @@ def bilateral_patches(mesh: Mesh, n_patches: int) -> sparse.csr_array:
     """For each centre: its patch, its mirror image's, and their sum. (patches, vertices)"""
     own = centres(mesh, n_patches)
     mirrored = KDTree(mesh.vertices).query(mesh.vertices[own] * (-1, 1, 1))[1]
-    left, right = greens_function(mesh)[own], greens_function(mesh)[mirrored]
+    left = greens_function(mesh)[own]
+    right = greens_function(mesh)[mirrored]
     stacked = sparse.vstack([left, right, left + right], format="csr")
     return stacked[np.arange(3 * n_patches).reshape(3, -1).T.ravel()]
 

@@ -98,7 +98,8 @@ class SourceModel:
 
     def weighted_gram(self, variances: Array) -> Array:
         """L diag(variances) L'."""
-        roots, total = np.sqrt(variances).astype(self.fields.dtype)[:, None], 0.0
+        roots = np.sqrt(variances).astype(self.fields.dtype)[:, None]
+        total = 0.0
         for k in range(0, len(roots), _BLOCK):
             block = self.fields[k : k + _BLOCK] * roots[k : k + _BLOCK]
             total = total + (block.T @ block).astype(float)
@@ -133,7 +134,8 @@ class SourceModel:
 
     def beamformer_variances(self, data: Data) -> Array:
         """EBB's prior: the power of a beamformer on each vertex's smoothed lead field."""
-        n, n_all = len(data.scatter), self.fields.shape[1]
+        n = len(data.scatter)
+        n_all = self.fields.shape[1]
         scatter = data.scatter * n / np.trace(data.scatter)
         root, failed = lapack.dpotrf(inverse(scatter)[0], lower=True)
         if failed or data.rank:  # then within the dimensions that the data hold
@@ -206,7 +208,8 @@ def second_stage(
     Along the first one's axes both it and the noise are diagonal, so a step costs little.
     """
     values, axes = eigen or np.linalg.eigh(data.own(shapes[0][1]))
-    n, diagonals = len(values), np.array([np.ones(len(values)), np.maximum(values, 0)])
+    n = len(values)
+    diagonals = np.array([np.ones(len(values)), np.maximum(values, 0)])
     others = np.reshape(
         [axes.T @ data.own(shape) @ axes for _, shape in shapes[1:]], (-1, n, n)
     )

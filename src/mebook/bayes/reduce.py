@@ -47,10 +47,8 @@ def cosines(times: Array, band: tuple[float, float] | None, ends: bool = True) -
     if band is None:
         return basis
     low, high = checked("band", band, 2)
-    hz, slack = (
-        np.arange(len(times)) / (2 * (times[-1] - times[0])),
-        1e-9 if ends else -1e-9,
-    )
+    hz = np.arange(len(times)) / (2 * (times[-1] - times[0]))
+    slack = 1e-9 if ends else -1e-9
     if not (kept := (hz >= low - slack) & (hz <= high + slack)).any():
         raise InputError(
             f"a window of {times[-1] - times[0]:g} s has cosines every {hz[1]:.3g} Hz, and none "

@@ -158,7 +158,8 @@ def fit(
 ) -> ReML:
     """`reml` for a mixture in any form, by either version's damped steps."""
     objective = Objective(mixture, scatter, n_samples, scheme, floor)
-    logs, active = np.zeros(len(mixture.traces)), mixture.traces > 0
+    logs = np.zeros(len(mixture.traces))
+    active = mixture.traces > 0
     boldness, promised = 4.0, np.inf
     for step in range(1, _MOST_STEPS + 1):
         joint, gradient, curvature = objective.at(logs, active)

@@ -31,16 +31,19 @@ def ard(
     """
     n = len(fields)
     if noise is None:
-        mixture, k = Mixture(n, np.ones((1, n)), columns=fields), 1
+        mixture = Mixture(n, np.ones((1, n)), columns=fields)
+        k = 1
     else:
         bases = [modes(matrix, np.exp(-16)) for matrix in noise]
         cut = [
             b @ (b.T @ matrix @ b) @ b.T for b, matrix in zip(bases, noise, strict=True)
         ]
-        mixture, k = Mixture(n, matrices=np.array(cut), columns=fields), len(noise)
+        mixture = Mixture(n, matrices=np.array(cut), columns=fields)
+        k = len(noise)
     objective = Objective(mixture, scatter, n_samples, Y2008)
     active = mixture.traces > 0
-    logs, history = np.where(active, 0.0, -32.0), []
+    logs = np.where(active, 0.0, -32.0)
+    history = []
     for step in range(1, 129):
         _, gradient, curvature = objective.at(logs, active)
         factor = cho_factor(
@@ -70,17 +73,21 @@ def greedy(
     """
     n, n_patches = fields.shape
     scheme, floor, everything = Y2008, 0.0, None
-    precision, fields = fields.dtype, fields.astype(float)
+    precision = fields.dtype
+    fields = fields.astype(float)
     if noise is None:
         # Along these axes the noise and the set of all patches are both diagonal.
         everything, axes = np.linalg.eigh(fields @ fields.T)
         fields, scatter = axes.T @ fields, axes.T @ scatter @ axes
-        scheme, floor = TODAY, np.exp(-2) * np.trace(scatter) / (n_samples * n)
-    k, dense = 1 if noise is None else len(noise), {n_patches: everything}
+        scheme = TODAY
+        floor = np.exp(-2) * np.trace(scatter) / (n_samples * n)
+    k = 1 if noise is None else len(noise)
+    dense = {n_patches: everything}
 
     def mixture(sets: list[Array]) -> Mixture:
         diagonals = [np.ones(n)] * (noise is None)
-        matrices, small = [] if noise is None else list(noise), []
+        matrices = [] if noise is None else list(noise)
+        small = []
         for patches in sets:
             if len(patches) == n_patches and everything is not None:
                 diagonals.append(np.maximum(everything, 0))
@@ -106,10 +113,12 @@ def greedy(
         )
 
     energies = [fit(mixture([]), scatter, n_samples, scheme, floor).free_energy]
-    sets, history = [np.arange(n_patches)], []
+    sets = [np.arange(n_patches)]
+    history = []
     for step in range(16):
         result = fit(mixture(sets), scatter, n_samples, scheme, floor)
-        weights, variances = result.weights[k:], np.zeros(n_patches)
+        weights = result.weights[k:]
+        variances = np.zeros(n_patches)
         for patches, weight in zip(sets, weights, strict=True):
             variances[patches] += weight
         if step == 0 or result.free_energy > max(energies):

@@ -69,7 +69,8 @@ def invert(
         len(leadfield),
         len(times),
     )
-    epochs, times = epochs[..., inside], np.asarray(times, float)[inside]
+    epochs = epochs[..., inside]
+    times = np.asarray(times, float)[inside]
     if not epochs.any():
         raise InputError("data are all zero in the window.")
     if spatial_modes:

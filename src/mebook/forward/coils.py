@@ -124,7 +124,8 @@ def _place(sensor: dict) -> Array:
     if not np.isfinite(sensor["loc"]).all() or not sensor["loc"].any():
         raise InputError(f"Channel {sensor['ch_name']} has no position.")
     rule = _integration_rules()[kind]
-    origin, axes = sensor["loc"][:3], sensor["loc"][3:].reshape(3, 3)
+    origin = sensor["loc"][:3]
+    axes = sensor["loc"][3:].reshape(3, 3)
     return np.hstack([rule[:, :1], origin + rule[:, 1:4] @ axes, rule[:, 4:] @ axes])
 
 

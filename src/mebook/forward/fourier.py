@@ -31,10 +31,13 @@ class Cortex:
 
 def spherical_harmonics(sphere: Array, highest: int) -> Iterator[Array]:
     """For each degree l from 0, the real orthonormal harmonics: (2 l + 1, points)."""
-    z, ring = sphere[:, 2], np.hypot(sphere[:, 0], sphere[:, 1])
+    z = sphere[:, 2]
+    ring = np.hypot(sphere[:, 0], sphere[:, 1])
     angles = np.outer(np.arange(1, highest + 1), np.arctan2(sphere[:, 1], sphere[:, 0]))
-    cosines, sines = np.sqrt(2) * np.cos(angles), np.sqrt(2) * np.sin(angles)
-    older, legendre = np.zeros((0, len(z))), np.full((1, len(z)), 0.5 / np.sqrt(np.pi))
+    cosines = np.sqrt(2) * np.cos(angles)
+    sines = np.sqrt(2) * np.sin(angles)
+    older = np.zeros((0, len(z)))
+    legendre = np.full((1, len(z)), 0.5 / np.sqrt(np.pi))
     yield legendre
     for n in range(1, highest + 1):
         m = np.arange(n)[:, None]
@@ -43,10 +46,8 @@ def spherical_harmonics(sphere: Array, highest: int) -> Iterator[Array]:
             np.sqrt(((n - 1) ** 2 - m[:-1] ** 2) / (4 * (n - 1) ** 2 - 1)) * older
         )
         new *= np.sqrt((4 * n**2 - 1) / (n**2 - m**2))
-        older, legendre = (
-            legendre,
-            np.vstack([new, np.sqrt(1 + 0.5 / n) * ring * legendre[-1]]),
-        )
+        older = legendre
+        legendre = np.vstack([new, np.sqrt(1 + 0.5 / n) * ring * legendre[-1]])
         yield np.vstack(
             [legendre[:1], legendre[1:] * cosines[:n], legendre[1:] * sines[:n]]
         )
@@ -57,7 +58,8 @@ def weighted_series(values: Array, sphere: Array, highest: int = HIGHEST) -> Arr
 
     Each degree is fitted to what the weighted sum before it leaves over.
     """
-    total, sums = np.zeros(values.shape), []
+    total = np.zeros(values.shape)
+    sums = []
     for degree, basis in enumerate(spherical_harmonics(sphere, highest)):
         coefficients = np.linalg.solve(basis @ basis.T, basis @ (values - total))
         total = (

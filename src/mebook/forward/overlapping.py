@@ -57,11 +57,9 @@ def _relevance(v: Array, n: Array, points: Array, axes: Array, weights: Array) -
     for k in range(len(weights)):
         ox, oy, oz = axes[k, 0], axes[k, 1], axes[k, 2]
         for i in range(len(total)):
-            x, y, z = (
-                points[k, 0] - v[0, i],
-                points[k, 1] - v[1, i],
-                points[k, 2] - v[2, i],
-            )
+            x = points[k, 0] - v[0, i]
+            y = points[k, 1] - v[1, i]
+            z = points[k, 2] - v[2, i]
             distance = np.sqrt(x * x + y * y + z * z)
             triple = (
                 (oy * n[2, i] - oz * n[1, i]) * x

@@ -132,7 +132,8 @@ def _harmonic_gradients(points: Array) -> Array:
     rows = iter(out)
     for n, lower in enumerate(solid, start=1):
         for m in range(n + 1):
-            down, up = lower[m - 1] if m else -lower[1].conj(), lower[m + 1]
+            down = lower[m - 1] if m else -lower[1].conj()
+            up = lower[m + 1]
             gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
             next(rows)[:] = gradient.real
             if m:

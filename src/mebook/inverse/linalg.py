@@ -87,7 +87,7 @@ def times(fields: Array, matrix: Array, lower: bool = False) -> Array:
 
 def triangular_root(root: Array) -> Array:
     """A lower triangular T, of the shape of `root`, with T T' = root root'."""
-    return np.linalg.qr(root.T, mode="r").T
+    return np.transpose(np.linalg.qr(root.T, mode="r"))
 
 
 def lower_half(covariance: Array) -> Array:

@@ -54,7 +54,8 @@ def eigh(matrices: Array) -> tuple[Array, Array]:
     For matrices this small, LAPACK spends ten times as long on its overhead.
     """
     n_points, n, _ = matrices.shape
-    values, vectors = np.empty((n_points, n)), np.zeros((n_points, n, n))
+    values = np.empty((n_points, n))
+    vectors = np.zeros((n_points, n, n))
     a = np.empty((n, n))
     for p in range(n_points):
         for i in range(n):

@@ -70,7 +70,8 @@ def params(chapter: str) -> None:
     """Print each parameter with its type, unit, default and the paper's value."""
     model = parameter_model(chapter)
     for name, default in source.defaults(chapter).items():
-        about, value = model.about(name), default.value
+        about = model.about(name)
+        value = default.value
         if isinstance(value, list | tuple):
             value = ",".join(map(str, value))
         facts = {

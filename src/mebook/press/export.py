@@ -89,7 +89,9 @@ def _printed(text: str, when: list[str]) -> NotebookNode:
 
 
 def _directive(match: re.Match[str]) -> str:
-    name, title, body = match["name"], match["title"].strip(), match["body"].strip()
+    name = match["name"]
+    title = match["title"].strip()
+    body = match["body"].strip()
     if name == "solution-end":
         return "---"
     if name == "solution-start":
@@ -118,7 +120,8 @@ def _citation(match: re.Match[str], cited: set[str]) -> str:
     parts = []
     for key in match[2].replace(" ", "").split(","):
         cited.add(key)
-        names, year = _surnames(key), _bibliography()[key].fields["year"]
+        names = _surnames(key)
+        year = _bibliography()[key].fields["year"]
         who = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
         parts.append(f"{who} ({year})" if match[1] == "t" else f"{who}, {year}")
     return "; ".join(parts) if match[1] == "t" else f"({'; '.join(parts)})"

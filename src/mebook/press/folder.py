@@ -58,7 +58,8 @@ def _written(out: Path) -> set[str]:
 
 def _publish(fresh: Path, out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)
-    ours, incoming = _written(out) & _files(out), _files(fresh)
+    ours = _written(out) & _files(out)
+    incoming = _files(fresh)
     (fresh / _RECORD).write_text(json.dumps({"files": sorted(incoming)}), "utf-8")
     tops = {name.split("/")[0] for name in ours | incoming}
     # All copying happens beside the old result. Only renames then touch it.

@@ -37,7 +37,8 @@ def record(chapters: list[str], only: str | None) -> None:
 def _run(chapter: str, given: dict[str, Any], scratch: Path) -> dict[str, Any]:
     execute(chapter, checked_changes(chapter, given), scratch, cached=True)
     outcome = json.loads((scratch / "results.json").read_text("utf-8"))
-    inputs, root = outcome["provenance"]["inputs"], places.data_folder()
+    inputs = outcome["provenance"]["inputs"]
+    root = places.data_folder()
     outcome["provenance"] |= {
         "inputs": {Path(k).relative_to(root).as_posix(): v for k, v in inputs.items()},
         "code": store.code_version(),

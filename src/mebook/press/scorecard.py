@@ -22,10 +22,8 @@ _LOOKS = {
 def write(stage: Path) -> None:
     """Fill in the staged scorecard page, and draw the summary beside it."""
     reasons = yaml.safe_load((stage / "reasons.yml").read_text("utf-8")) or {}
-    page, sections = (
-        stage / "scorecard.md",
-        [_section(name, reasons) for name in PAPERS],
-    )
+    page = stage / "scorecard.md"
+    sections = [_section(name, reasons) for name in PAPERS]
     page.write_text(
         page.read_text("utf-8").replace(_MARKER, "\n\n".join(sections)), "utf-8"
     )
@@ -51,11 +49,9 @@ def _section(chapter: str, reasons: dict[str, str]) -> str:
     title = f"## {PAPERS[chapter]}"
     if not (results := largest_run(chapter)):
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
-    claims, origin, fragile = (
-        results["claims"],
-        results["provenance"],
-        _fragile(chapter),
-    )
+    claims = results["claims"]
+    origin = results["provenance"]
+    fragile = _fragile(chapter)
     size = "the published size"
     if not published(chapter):
         size = "**a reduced size** (the `book` profile; there is no record at the published one)"
@@ -96,7 +92,8 @@ def draw(path: Path) -> None:
     figure = Figure((7.4, 2.5), layout="constrained")
     ax = figure.subplots()
     for row, chapter in enumerate(PAPERS):
-        results, fragile = largest_run(chapter), _fragile(chapter)
+        results = largest_run(chapter)
+        fragile = _fragile(chapter)
         for column, claim in enumerate(results["claims"] if results else []):
             fill, ink = _LOOKS[claim["verdict"]]
             label = claim["id"] + "*" * (claim["id"] in fragile)

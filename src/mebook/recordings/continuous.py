@@ -43,11 +43,14 @@ def read_continuous(
     raw = data if isinstance(data, mne.io.BaseRaw) else _end_to_end(data, names)
     factor = max(1, int(raw.info["sfreq"] // least_sfreq))
     sfreq, n = raw.info["sfreq"] / factor, -(-raw.n_times // factor)
-    samples, still = np.empty((len(names), n), np.float32), np.zeros(n, bool)
+    samples = np.empty((len(names), n), np.float32)
+    still = np.zeros(n, bool)
     offset = raw.get_data(names, 0, 1)  # would cost single precision its last digits
-    step, pad = max(200, 4_000_000 // (len(names) * factor)), 16
+    step = max(200, 4_000_000 // (len(names) * factor))
+    pad = 16
     for start in range(0, n, step):
-        first, stop = max(start - pad, 0), min(start + step, n)
+        first = max(start - pad, 0)
+        stop = min(start + step, n)
         chunk = raw.get_data(
             names, first * factor, min((stop + pad) * factor, raw.n_times)
         )
@@ -104,7 +107,8 @@ def fast_power(data: Continuous) -> Array:
     """Each channel's power above 20 Hz in consecutive windows: (channels, windows)."""
     edge = min(_NOISY_ABOVE_HZ, data.sfreq / 4)
     fast = signal.butter(4, edge, "highpass", fs=data.sfreq, output="sos")
-    length, n = round(_WINDOW_S * data.sfreq), data.samples.shape[1]
+    length = round(_WINDOW_S * data.sfreq)
+    n = data.samples.shape[1]
     starts = np.arange(0, n - length + 1, length)
     sums = [np.add.reduceat(signal.sosfilt(fast, x) ** 2, starts) for x in data.samples]
     return np.array(sums) / np.diff(starts, append=n)

@@ -33,7 +33,8 @@ def stimulus_samples(raw: mne.io.BaseRaw, condition: str, times: Array) -> Array
             "trigger code as the condition, or give epochs or an average."
         )
     onsets = np.sort(np.concatenate(matches))
-    first, last = onsets + round(times[0] * sfreq), onsets + round(times[-1] * sfreq)
+    first = onsets + round(times[0] * sfreq)
+    last = onsets + round(times[-1] * sfreq)
     usable = (first >= 0) & (last < raw.n_times)
     for start, duration in zip(starts[bad], notes.duration[bad], strict=True):
         usable &= (last < start) | (first > start + duration * sfreq)

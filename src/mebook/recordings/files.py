@@ -116,7 +116,8 @@ def _ctf(path: Path) -> Any:
     if n_averaged < 2:
         return raw
     # The first trial is the average. A second one would be its noise estimate.
-    samples, tmin = raw.get_data(stop=n_samples), -n_before / raw.info["sfreq"]
+    samples = raw.get_data(stop=n_samples)
+    tmin = -n_before / raw.info["sfreq"]
     return [mne.EvokedArray(samples, raw.info, tmin, "average", n_averaged)]
 
 

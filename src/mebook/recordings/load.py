@@ -80,7 +80,8 @@ def _with_samples_checked(recording: Recording, row: Row) -> Recording:
     low, high = np.full(len(names), np.inf), np.full(len(names), -np.inf)
     with files.reading(row.file, "file"):
         for chunk in files.chunks(recording.data, names):
-            low, high = np.minimum(low, chunk.min(1)), np.maximum(high, chunk.max(1))
+            low = np.minimum(low, chunk.min(1))
+            high = np.maximum(high, chunk.max(1))
     if broken := [
         n for n, ok in zip(names, np.isfinite(low + high), strict=True) if not ok
     ]:

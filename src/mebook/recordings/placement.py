@@ -89,7 +89,8 @@ def place_template(info: mne.Info, names: list[str]) -> tuple[Head, str]:
         for channel, point in zip(eeg, head.onto_scalp(points), strict=True):
             channel["loc"][:3] = point
         return head, "template, electrodes fitted to its scalp"
-    points, how = _scalp_points(info), "template, placed by the fiducials"
+    points = _scalp_points(info)
+    how = "template, placed by the fiducials"
     if len(points) >= _FEWEST_POINTS:
         head = head.moved(np.linalg.inv(fit_template(points)))
         how = "template, fitted to the digitised head shape"

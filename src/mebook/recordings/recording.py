@@ -136,12 +136,14 @@ class Recording:
         SSS and ICA leave fewer than there are channels. Rounding in the file, or a noise
         covariance from untreated data, would otherwise fill the others.
         """
-        projector, levels = self.projector(names), self.noise_levels(names)[:, None]
+        projector = self.projector(names)
+        levels = self.noise_levels(names)[:, None]
         samples = np.hstack(
             list(islice(chunks(self.data, names), 200 if self.is_cut else 1))
         )
         samples = projector @ (samples - samples.mean(1, keepdims=True)) / levels
-        scatter, full = samples @ samples.T, round(np.trace(projector))
+        scatter = samples @ samples.T
+        full = round(np.trace(projector))
         if samples.shape[1] < 2 or not scatter.any():
             return projector
         measured = numerical_rank(scatter)

@@ -22,7 +22,8 @@ class Reading:
 
 def describe(recording: Recording, rank: int, **facts: Any) -> Reading:
     """The reading of a recording that was analysed at `rank`, with a study's own facts."""
-    data, names = recording.data, list(recording.channels)
+    data = recording.data
+    names = list(recording.channels)
     types = recording.types(names).tolist()
     row = {
         "subject": recording.subject,

@@ -17,7 +17,8 @@ def model_leadfield(
     """
     if model == "shell" or recording.forward or "eeg" in recording.types(names):
         return recording.leadfield(names, positions)
-    info, skull = recording.sensors(names), recording.head.inner_skull
+    info = recording.sensors(names)
+    skull = recording.head.inner_skull
     if model == "spheres":
         return overlapping_spheres(info, positions, skull)
     coarse = remesh(skull, skull.vertices.mean(0), LAYER_VERTICES)

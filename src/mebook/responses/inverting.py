@@ -110,7 +110,8 @@ def _arrays(
     data: Any, forward: mne.Forward, noise_cov: mne.Covariance | None = None
 ) -> tuple[Array, Array, Mesh]:
     recording = given_recording(data, forward, noise_cov)
-    names, mesh = list(recording.channels), cortex_of(forward)
+    names = list(recording.channels)
+    mesh = cortex_of(forward)
     fixed = mne.convert_forward_solution(forward, force_fixed=True, verbose="error")[
         "sol"
     ]

@@ -38,8 +38,10 @@ def summarise_response(
     covariance of its own. With N trials, theirs would be the average's plus (1 - 1/N)
     of the noise covariance, and that is used.
     """
-    data, names = recording.data, list(recording.channels)
-    types, sfreq = recording.types(names), data.info["sfreq"]
+    data = recording.data
+    names = list(recording.channels)
+    types = recording.types(names)
+    sfreq = data.info["sfreq"]
     if isinstance(data, mne.io.BaseRaw):
         onsets = recording.onsets(windows.times)
         read = partial(_rows, data, names)
@@ -50,7 +52,8 @@ def summarise_response(
             cut = np.array(
                 [band_pass(pipeline, x, sfreq, (0, windows.band[1])) for x in cut]
             )
-    summary, source = trials.from_trials(pipeline, cut, windows, types), "the baseline"
+    summary = trials.from_trials(pipeline, cut, windows, types)
+    source = "the baseline"
     n_averaged = max(1, getattr(data, "nave", 1))
     noise = recording.noise(names)
     if noise is not None:
@@ -117,10 +120,8 @@ def scan_response(
     """
     if forward["sol"]["data"].shape[1] != 3 * forward["nsource"]:
         raise InputError("forward has fixed orientations; a scan needs free ones.")
-    pipeline, recording = (
-        pipeline_of(toolbox),
-        given_recording(data, forward, noise_cov),
-    )
+    pipeline = pipeline_of(toolbox)
+    recording = given_recording(data, forward, noise_cov)
     names = list(recording.channels)
     band = (data.info["highpass"], data.info["lowpass"])
     windows = Windows(data.times, active, baseline, band)

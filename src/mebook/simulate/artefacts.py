@@ -27,7 +27,8 @@ def draw_artefacts(
     rng: np.random.Generator, info: mne.Info, n: int, eyes: str
 ) -> dict[str, tuple[Array, Array]]:
     """Each artefact's pattern (channels,) in tesla and its course (samples,)."""
-    coils, sfreq = Coils.from_info(info), info["sfreq"]
+    coils = Coils.from_info(info)
+    sfreq = info["sfreq"]
     duration = n / sfreq
 
     def pattern(size: float, *positions: ArrayLike) -> Array:
@@ -42,7 +43,8 @@ def draw_artefacts(
 
     blinks = rng.uniform(0, duration, 1 + rng.poisson(c.BLINKS_PER_S[eyes] * duration))
     beats = np.cumsum(rng.normal(1, 0.05, int(2 * duration))) / c.HEART_HZ
-    muscle, length = np.zeros(n), int(c.MUSCLE_LASTS_S * sfreq)
+    muscle = np.zeros(n)
+    length = int(c.MUSCLE_LASTS_S * sfreq)
     for start in rng.integers(
         n - length, size=max(1, round(duration / c.MUSCLE_EVERY_S))
     ):
@@ -64,10 +66,8 @@ def room_interference(
     rng: np.random.Generator, info: mne.Info, n: int
 ) -> tuple[Array, Array]:
     """Patterns (channels, sources) and courses (sources, samples) of distant machines."""
-    coils, places = (
-        Coils.from_info(info),
-        c.ROOM_DISTANCE * unit(rng.standard_normal((c.N_ROOM_SOURCES, 3))),
-    )
+    coils = Coils.from_info(info)
+    places = c.ROOM_DISTANCE * unit(rng.standard_normal((c.N_ROOM_SOURCES, 3)))
     patterns = np.transpose(
         [magnetic_dipole(coils, p, rng.standard_normal(3)) for p in places]
     )

@@ -12,7 +12,8 @@ from mebook.simulate.people import Person
 
 def resting_background(rng: np.random.Generator, person: Person, n: int) -> Array:
     """A person at rest with eyes open: 1/f activity, alpha, heartbeat, mains and the room."""
-    info, rhythms = person.info, resting.draw_rhythms(rng)
+    info = person.info
+    rhythms = resting.draw_rhythms(rng)
     fields = person.cortical_fields(template.evenly_spread())
     samples = noise.background(rng, info, fields, n)
     alpha = resting.oscillations(

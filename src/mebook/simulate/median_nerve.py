@@ -58,7 +58,8 @@ def simulate_visit(
     sfreq: float,
 ) -> Visit:
     """Stimuli at `rate` Hz. The sources lie on a finer cortex than any inversion uses."""
-    head, cortex = person.head, template.cortex()
+    head = person.head
+    cortex = template.cortex()
     standard = standard_positions(
         mne.channels.make_standard_montage("biosemi64").ch_names
     )

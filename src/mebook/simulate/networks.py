@@ -86,14 +86,10 @@ def simulate_networks(
     Dipoles sit at the middles of the triangles, so on no vertex that an inversion uses.
     """
     info, sfreq = person.info, person.info["sfreq"]
-    n, corners = (
-        round(duration * sfreq),
-        move_mesh(person.head.from_mni, cortex).vertices[cortex.faces],
-    )
-    places, areas = (
-        corners.mean(1),
-        np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]),
-    )
+    n = round(duration * sfreq)
+    corners = move_mesh(person.head.from_mni, cortex).vertices[cortex.faces]
+    places = corners.mean(1)
+    areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     background = rng.choice(
         len(places), _N_BACKGROUND, replace=len(places) < _N_BACKGROUND
     )
@@ -113,7 +109,8 @@ def simulate_networks(
     starts = np.arange(0, n, round(_STILL_FOR_S * sfreq))
     drift = np.cumsum(rng.standard_normal((max(2, len(starts)), 3)), axis=0)
     drift = (drift - drift.mean(0)) / np.ptp(drift, axis=0) * movement
-    samples, used = np.empty((len(info.ch_names), n)), np.r_[background, in_patches]
+    samples = np.empty((len(info.ch_names), n))
+    used = np.r_[background, in_patches]
     for start, stop, shift in zip(starts, [*starts[1:], n], drift, strict=False):
         shell = Shell(
             Coils.from_info(person.moved(affine(shift)).info), person.head.inner_skull
@@ -140,10 +137,8 @@ def _networks(rng: np.random.Generator, n: int, sfreq: float) -> tuple[Array, Ar
     states = np.repeat(visits, np.round(lengths * sfreq).astype(int))[:n]
     peaks = rng.uniform(*c.NETWORK_HZ, c.N_NETWORKS)
     peaks[:2] = rng.choice(c.DOMINANT_HZ) + c.PEAK_SPREAD_HZ * rng.standard_normal()
-    loudness, courses = (
-        c.NETWORK_MOMENT * np.exp(c.PERSON_SPREAD * rng.standard_normal()),
-        [],
-    )
+    loudness = c.NETWORK_MOMENT * np.exp(c.PERSON_SPREAD * rng.standard_normal())
+    courses = []
     for network, peak in enumerate(peaks):
 
         def density(hz: Array, peak: float = peak) -> Array:

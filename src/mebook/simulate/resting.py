@@ -64,7 +64,8 @@ def draw_rhythms(rng: np.random.Generator) -> Rhythms:
         own = c.SOURCE_SPREAD * rng.standard_normal(len(centres))
         return np.exp(c.PERSON_SPREAD * rng.standard_normal() + own)
 
-    moments, gains = c.RHYTHM_MOMENT * factors(), c.CLOSED_GAIN * factors()
+    moments = c.RHYTHM_MOMENT * factors()
+    gains = c.CLOSED_GAIN * factors()
     peak = rng.normal(c.PEAK_HZ, c.PEAK_SPREAD_HZ)
     return Rhythms(centres, moments, np.where(is_visual(centres), gains, 1), peak)
 

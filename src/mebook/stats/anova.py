@@ -65,7 +65,8 @@ def two_way(values: Array) -> tuple[Effect, Effect, Effect]:
 def between_groups(first: Array, second: Array) -> Effect:
     """The main effect of group in a mixed design: each case's values (cases, ...) are averaged."""
     a, b = (np.reshape(group, (len(group), -1)).mean(1) for group in (first, second))
-    test, difference = stats.ttest_ind(a, b), a.mean() - b.mean()
+    test = stats.ttest_ind(a, b)
+    difference = a.mean() - b.mean()
     return Effect(
         test.statistic**2,
         (1, int(test.df)),

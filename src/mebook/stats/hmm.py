@@ -115,7 +115,8 @@ def _forward_backward(
     densities: Array, transitions: Array
 ) -> tuple[Array, Array, float]:
     n, k = densities.shape
-    forward, sizes = np.empty((n, k)), np.zeros(n)
+    forward = np.empty((n, k))
+    sizes = np.zeros(n)
     for t in range(n):
         for j in range(k):
             reach = 0.0
@@ -125,7 +126,9 @@ def _forward_backward(
             sizes[t] += forward[t, j]
         for j in range(k):
             forward[t, j] /= sizes[t]
-    backward, ahead, moves = np.ones(k), np.empty(k), np.zeros((k, k))
+    backward = np.ones(k)
+    ahead = np.empty(k)
+    moves = np.zeros((k, k))
     for t in range(n - 1, 0, -1):
         for j in range(k):
             ahead[j] = densities[t, j] * backward[j] / sizes[t]
@@ -142,7 +145,8 @@ def _forward_backward(
 @numba.njit(cache=True)
 def _viterbi(logs: Array, log_transitions: Array) -> Array:
     n, k = logs.shape
-    best, came_from = logs[0].astype(np.float64), np.zeros((n, k), np.int8)
+    best = logs[0].astype(np.float64)
+    came_from = np.zeros((n, k), np.int8)
     for t in range(1, n):
         following = np.full(k, -np.inf)
         for j in range(k):

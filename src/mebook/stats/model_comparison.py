@@ -17,7 +17,8 @@ def exceedance(differences: Array) -> float:
         first = special.expit(
             differences + special.digamma(counts[0]) - special.digamma(counts[1])
         )
-        before, counts = counts, 1 + np.array([first.sum(), (1 - first).sum()])
+        before = counts
+        counts = 1 + np.array([first.sum(), (1 - first).sum()])
         if np.abs(counts - before).max() < 1e-9:
             break
     return float(stats.beta.sf(0.5, *counts))

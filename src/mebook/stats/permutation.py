@@ -58,7 +58,8 @@ def paired_test(
         # The floor keeps t finite where all subjects show the same difference.
         return total * np.sqrt((n - 1) / np.maximum(n - total**2, 1e-12))
 
-    null, signs = [], sign_patterns(n, n_permutations, seed)
+    null = []
+    signs = sign_patterns(n, n_permutations, seed)
     for batch in np.array_split(signs, -(-len(signs) // 128)):
         null.append(np.abs(tfce(t_maps(batch), adjacency)).max(1))
     maxima = np.concatenate(null)
@@ -85,7 +86,8 @@ def peak_test(differences: Array, seed: int = 0) -> tuple[Array, float]:
     A millionth of the largest sum of squares is added at every voxel. Otherwise a sparse
     image would get its peak from tails that hold nothing but rounding error.
     """
-    n, squares = len(differences), (differences**2).sum(0)
+    n = len(differences)
+    squares = (differences**2).sum(0)
     scaled = divided(differences, np.sqrt(squares + 1e-6 * squares.max()))
     signs = sign_patterns(n, 1024, seed).astype(np.float32)
     single = scaled[:, squares > 0].astype(np.float32)

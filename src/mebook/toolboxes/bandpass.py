@@ -27,7 +27,8 @@ def band_pass(
     -------
     filtered : array, the shape of `data`
     """
-    kind, (low, high) = pipeline_of(toolbox).filter, band
+    kind = pipeline_of(toolbox).filter
+    (low, high) = band
     if not 0 <= low < high < sfreq / 2:
         raise InputError(
             f"band must rise from 0 or more to below the Nyquist frequency of "

@@ -114,7 +114,8 @@ class Beamformer:
 
     def map(self, leadfield: PreparedLeadfield) -> Array:
         """The pipeline's output at every point."""
-        fields, pipeline = self._fields(leadfield), self.pipeline
+        fields = self._fields(leadfield)
+        pipeline = self.pipeline
         if pipeline.output == "index":
             return _in_blocks(partial(self._index, *self._noise_inverse()), fields)
         if pipeline.output == "evoked":
@@ -208,10 +209,8 @@ class Beamformer:
     def _index(self, noise_basis: Array, noise_gains: Array, fields: Array) -> Array:
         """The paper's Eq. 7 for a scalar beamformer, and its Eq. 4 for a vector one."""
         forms = quadratic_forms(times(fields, self.basis), self.gains)
-        data, noise = (
-            forms[1],
-            quadratic_forms(times(fields, noise_basis), noise_gains)[1],
-        )
+        data = forms[1]
+        noise = quadratic_forms(times(fields, noise_basis), noise_gains)[1]
         if self.pipeline.weights in ("power", "snr"):
             best = unit(self._design(forms, False))
             data, noise = best @ data @ best.mT, best @ noise @ best.mT
@@ -236,7 +235,8 @@ def _units(pipeline: Pipeline, types: Array) -> Array:
 
 def _block_whitener(covariance: Array, types: Array, reg: float) -> Array:
     """Brainstorm's: each sensor type on its own, cut at single precision, then loaded."""
-    order, blocks = np.argsort(types, kind="stable"), []
+    order = np.argsort(types, kind="stable")
+    blocks = []
     for kind in np.unique(types):
         values, vectors = descending(covariance[np.ix_(types == kind, types == kind)])
         roots = np.sqrt(values)

@@ -73,7 +73,8 @@ class Windows:
     @property
     def independent_samples(self) -> float:
         """How many the baseline of one trial holds, given its band."""
-        n, step = self._pick(self.baseline).shape[1], self.times[1] - self.times[0]
+        n = self._pick(self.baseline).shape[1]
+        step = self.times[1] - self.times[0]
         return min(n, 2 * self.band[1] * n * step)
 
     @cached_property

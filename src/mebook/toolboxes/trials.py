@@ -12,7 +12,8 @@ from mebook.toolboxes.pipelines import Pipeline
 
 def epoch_times(sfreq: float, *windows: tuple[float, float]) -> Array:
     """The samples (s) of the shortest epoch that holds all windows."""
-    first, last = np.min(windows) * sfreq, np.max(windows) * sfreq
+    first = np.min(windows) * sfreq
+    last = np.max(windows) * sfreq
     return np.arange(np.ceil(first - 1e-6), np.floor(last + 1e-6) + 1) / sfreq
 
 

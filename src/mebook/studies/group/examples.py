@@ -23,10 +23,8 @@ def run(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def _searches(settings: Settings) -> dict[str, Any]:
-    subject, one = (
-        recordings.subject_of(settings, (0, 0)),
-        recordings.prepared(settings, (0, 0))[0],
-    )
+    subject = recordings.subject_of(settings, (0, 0))
+    one = recordings.prepared(settings, (0, 0))[0]
     found = {method: invert_subjects([subject], method)[1] for method in ("GS", "ARD")}
     return {
         "searches": found,
@@ -37,10 +35,8 @@ def _searches(settings: Settings) -> dict[str, Any]:
 
 
 def _real(settings: Settings) -> dict[str, Any]:
-    one, vertices = (
-        recordings.prepared(settings, None)[0],
-        recordings.mesh_of(settings).vertices,
-    )
+    one = recordings.prepared(settings, None)[0]
+    vertices = recordings.mesh_of(settings).vertices
     outcomes = {scheme: one.solo["response", scheme] for scheme in recordings.SOLO}
     rows = [
         {

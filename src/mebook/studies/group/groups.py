@@ -69,10 +69,8 @@ def imager_of(settings: Settings) -> Imager:
 
 def draw_groups(settings: Settings, subjects: list[list[Source]]) -> list[list[Source]]:
     """Distinct groups of one recording a subject. Spare subjects take turns."""
-    rng, n = (
-        random(settings.seed, "groups"),
-        min(settings.size.n_subjects, len(subjects)),
-    )
+    rng = random(settings.seed, "groups")
+    n = min(settings.size.n_subjects, len(subjects))
     counts = sorted(map(len, subjects))
     possible = comb(len(subjects), n) * prod(counts[:n])  # at least
     groups: dict[tuple[Source, ...], None] = {}
@@ -171,7 +169,8 @@ def _together(
 
 def _group(settings: Settings, group: list[Source]) -> dict[str, Any]:
     start = time.process_time()
-    found, to_volume = all_schemes(settings, group, "response"), imager_of(settings)
+    found = all_schemes(settings, group, "response")
+    to_volume = imager_of(settings)
     quick = time.process_time() - start < 60
     energies = {
         scheme: np.array([o.energy for o in outcomes])
@@ -206,7 +205,8 @@ def _peaks(maps: dict[str, Array], to_volume: Imager, n: int) -> pd.DataFrame:
     mni, voxel = to_volume.grid.mni * 1e3, (100 * to_volume.grid.spacing) ** 3
     tables = []
     for scheme, t in maps.items():
-        peaks, centre = mni[t.argmax(1)], mni[t.mean(0).argmax()]
+        peaks = mni[t.argmax(1)]
+        centre = mni[t.mean(0).argmax()]
         table = {
             "group": np.arange(len(t)),
             "scheme": scheme,
@@ -226,7 +226,8 @@ def false_alarms(settings: Settings) -> pd.DataFrame:
     compares two of each subject's recordings, with both in the pooled prior.
     """
     subjects = recordings.sources(settings)
-    rng, units = random(settings.seed, "nulls"), []
+    rng = random(settings.seed, "nulls")
+    units = []
     for group in draw_groups(settings, subjects):
         others = [[s for s in own if s not in group] for own in subjects]
         units.append(
@@ -243,7 +244,8 @@ def false_alarms(settings: Settings) -> pd.DataFrame:
 def _null(
     settings: Settings, group: list[Source], others: list[Source]
 ) -> list[dict[str, Any]]:
-    to_volume, rows = imager_of(settings), []
+    to_volume = imager_of(settings)
+    rows = []
     for test, members, kind in [
         ("mirror", group, "null"),
         ("sessions", group + others, "response"),

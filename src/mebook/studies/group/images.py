@@ -49,7 +49,8 @@ def imager(mesh: Mesh, spacing: float) -> Imager:
     """The imager of a mesh in MNI coordinates."""
     steps = np.arange(-int(0.12 / spacing), int(0.12 / spacing) + 1)
     cells = np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), -1).reshape(-1, 3)
-    tree, flip = KDTree(mesh.vertices), np.array([-1, 1, 1])
+    tree = KDTree(mesh.vertices)
+    flip = np.array([-1, 1, 1])
     near = [
         tree.query(side * spacing, distance_upper_bound=0.006)[0] < 1
         for side in (cells, cells * flip)

@@ -121,7 +121,8 @@ def _prepare(settings: Settings, source: Source) -> Prepared:
             else load_median_nerve(),
             settings,
         )
-    names, mesh = list(recording.channels), mesh_of(settings)
+    names = list(recording.channels)
+    mesh = mesh_of(settings)
     scaling = recording.scaling(names)
     fields = recording.cortical_leadfield(
         names, move_mesh(recording.head.from_mni, mesh)
@@ -134,11 +135,9 @@ def _prepare(settings: Settings, source: Source) -> Prepared:
     averages = {"response": scaling @ recording.data.get_data(names)}
     if null is not None:
         averages["null"] = scaling @ null
-    head, times, solo = (
-        GroupHead(leadfield.astype(float), mesh, settings.size.n_patches),
-        recording.data.times,
-        {},
-    )
+    head = GroupHead(leadfield.astype(float), mesh, settings.size.n_patches)
+    times = recording.data.times
+    solo = {}
     for kind, average in reversed(averages.items()):
         subject = Subject.of(head, average, times, settings.window, settings.band)
         for scheme, method in SOLO.items():
@@ -168,7 +167,8 @@ def _volunteer(seed: int, subject: int, layer_vertices: int) -> Volunteer:
 def _simulated(
     settings: Settings, subject: int, number: int
 ) -> tuple[Recording, Array, Array]:
-    size, rng = settings.size, random(settings.seed, "visit", subject, number)
+    size = settings.size
+    rng = random(settings.seed, "visit", subject, number)
     person = _volunteer(settings.seed, subject, size.layer_vertices)
     visit = simulate_visit(rng, person, size.n_stimuli, size.stimulus_hz, size.sfreq)
     trials, good = preprocess(visit)
@@ -220,7 +220,8 @@ def _averaged(recording: Recording, settings: Settings) -> Recording:
     """Trials cut from continuous data lose their mean before the stimulus."""
     data = recording.data
     if isinstance(data, mne.io.BaseRaw):
-        times, sfreq = _trial_times(recording, settings), data.info["sfreq"]
+        times = _trial_times(recording, settings)
+        sfreq = data.info["sfreq"]
         starts = recording.onsets(times) + round(times[0] * sfreq)
         total = sum(data.get_data(start=k, stop=k + len(times)) for k in starts)
         average = np.asarray(total) / len(starts)

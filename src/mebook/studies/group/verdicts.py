@@ -96,11 +96,9 @@ def _g1(f: pd.DataFrame) -> Finding:
 
 
 def _g2(f: pd.DataFrame) -> Finding:
-    gs, ard, both = (
-        paired(f, "gGS", "GS"),
-        paired(f, "gARD", "ARD"),
-        anova(f)["interaction"],
-    )
+    gs = paired(f, "gGS", "GS")
+    ard = paired(f, "gARD", "ARD")
+    both = anova(f)["interaction"]
     ours = (
         f"Constraints change GS by {gs.difference:+.1f} ± {gs.sem:.1f} and ARD by "
         f"{ard.difference:+.1f} ± {ard.sem:.1f}; interaction {both}."
@@ -142,7 +140,8 @@ def _g6(distance: pd.DataFrame) -> Finding:
 
 def _g7(settings: Settings, study: Study) -> Finding:
     """Each mean map peaks within 30 mm of the hand area; extents differ over threefold."""
-    mni, extents = imager_of(settings).grid.mni, study.by_group("extent_cm3").mean()
+    mni = imager_of(settings).grid.mni
+    extents = study.by_group("extent_cm3").mean()
     away = {
         s: 1e3 * np.linalg.norm(mni[t.argmax()] - HAND_AREAS["3b"][0])
         for s, t in study.mean_maps.items()
@@ -165,7 +164,8 @@ def _g8(study: Study) -> Finding:
 def _g9(study: Study) -> Finding:
     """Judged on the median recording; "seconds" means under a minute."""
     facts = pd.DataFrame([reading.facts for reading in study.readings])
-    modes, share = facts.modes.median(), facts.in_modes_percent.median()
+    modes = facts.modes.median()
+    share = facts.in_modes_percent.median()
     ours = (
         f"{facts.modes.min()} to {facts.modes.max()} modes (median {modes:g}) hold a median "
         f"of {share:.1f}%. {'No' if study.quick else 'A'} group inversion took a minute."

@@ -91,10 +91,8 @@ def mesh_benchmark(
     table = scores.run_method(
         settings, method, name := getattr(method, "__name__", "method")
     )
-    explained, row = (
-        resolution.pick(table, name),
-        resolution.summary(table, distances).iloc[0],
-    )
+    explained = resolution.pick(table, name)
+    row = resolution.summary(table, distances).iloc[0]
     return Benchmark(
         resolution.change(explained),
         resolution.hdh(explained),

@@ -49,7 +49,8 @@ def _libraries(folder: Path | None, n_vertices: int) -> dict[str, Any]:
         cortices["individual"] = own_cortex(folder, n_vertices)
     found = {}
     for name, cortex in cortices.items():
-        library, vertices = cortex.library(), cortex.mesh.vertices
+        library = cortex.library()
+        vertices = cortex.mesh.vertices
         found[name] = {
             "distances": 1e3 * fourier.distances(library[1:], vertices),
             "library": dict(enumerate(library.astype("float32"))) | {TRUE: vertices},

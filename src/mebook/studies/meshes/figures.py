@@ -174,13 +174,12 @@ def algorithms(scores: pd.DataFrame, distances: pd.DataFrame) -> Figure:
     first = scores[(scores.group == scores.group.iloc[0]) & (scores.data == "main")]
     figure = Figure((WIDTH, 4.2), layout="constrained")
     axes = figure.subplot_mosaic("ac;bc", width_ratios=[2, 1], height_ratios=[2, 1])
-    mm, spare = (
-        distances.groupby("harmonic").p95_mm.mean(),
-        iter([VERMILION, PINK, BLUE, "black"] * 3),
-    )
+    mm = distances.groupby("harmonic").p95_mm.mean()
+    spare = iter([VERMILION, PINK, BLUE, "black"] * 3)
     tables = {name: pick(scores, name) for name in first.algorithm.unique()}
     for k, (name, table) in enumerate(tables.items()):
-        colour, changes = COLOURS.get(name) or next(spare), change(table)
+        colour = COLOURS.get(name) or next(spare)
+        changes = change(table)
         style: dict[str, Any] = {
             "color": colour,
             "ls": _LINES.get(name, "-"),
@@ -217,7 +216,8 @@ def algorithms(scores: pd.DataFrame, distances: pd.DataFrame) -> Figure:
 def groups(scores: pd.DataFrame, algorithm: str) -> Figure:
     """The paper's Fig. 4."""
     figure, (left, right) = panels(1, 2, 3.0)
-    names, sizes = list(scores.algorithm.unique()), []
+    names = list(scores.algorithm.unique())
+    sizes = []
     for k, (group, colour) in enumerate(
         zip(scores.group.unique(), (BLUE, VERMILION), strict=False)
     ):

@@ -75,10 +75,8 @@ def summary(scores: pd.DataFrame, distances: pd.DataFrame) -> pd.DataFrame:
         .to_numpy()
     ):
         explained = pick(scores, algorithm, group=group)
-        energy, highest = (
-            pick(scores, algorithm, group=group, column="free_energy"),
-            hdh(explained),
-        )
+        energy = pick(scores, algorithm, group=group, column="free_energy")
+        highest = hdh(explained)
         rows.append(
             {
                 "group": group,
@@ -104,7 +102,8 @@ def sensitivity(table: pd.DataFrame) -> pd.Series:
 
 def sortings(scores: pd.DataFrame, algorithm: str) -> list[dict[str, object]]:
     """`sensitivity` for each way of sorting epochs, on the same meshes and folds."""
-    meshes, rows = pick(scores, algorithm, "mixtures").columns, []
+    meshes = pick(scores, algorithm, "mixtures").columns
+    rows = []
     for label, data in [
         ("at random", "mixtures"),
         ("by the HMM", "few folds"),
@@ -126,7 +125,8 @@ def by_number_of_subjects(
     table: pd.DataFrame, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The HDH of up to 60 subsets of each size."""
-    rows, n = [], len(table)
+    rows = []
+    n = len(table)
     for size in range(2, n + 1):
         drawn = (rng.choice(n, size, replace=False) for _ in range(60))
         for members in (

@@ -126,9 +126,11 @@ def mesh_rows(
     settings: Settings, group: str, source: Source, first_group: bool, harmonic: int
 ) -> Rows:
     """All inversions of one subject on one mesh."""
-    size, subject = settings.size, subject_of(settings, source, first_group)
+    size = settings.size
+    subject = subject_of(settings, source, first_group)
     models = _models(settings, source, subject.library[harmonic])
-    main, algorithms = subject.folds["main"], list[str](settings.algorithms)
+    main = subject.folds["main"]
+    algorithms = list[str](settings.algorithms)
     jobs: list[tuple[str, str, list[Fold]]] = []
     for algorithm in algorithms:
         # The second group is there for EBB, and has the others at the two ends only.
@@ -246,10 +248,8 @@ def source_maps(settings: Settings, grid: Grid) -> dict[str, Array]:
 def _maps(
     settings: Settings, source: Source, first_group: bool, spacing: float
 ) -> list[Array]:
-    subject, algorithm = (
-        subject_of(settings, source, first_group),
-        reference_algorithm(settings),
-    )
+    subject = subject_of(settings, source, first_group)
+    algorithm = reference_algorithm(settings)
     model = _models(settings, source, subject.library[TRUE])[0]
     voxels = subjects.geometry(settings, source).head.locate(template.grid(spacing).mni)
     distance, nearest = KDTree(subject.library[TRUE]).query(voxels, k=4)
@@ -286,7 +286,8 @@ def _own(
     name: str,
 ) -> Rows:
     subject = subject_of(settings, source, True)
-    model, scores = _models(settings, source, subject.library[harmonic])[0], []
+    model = _models(settings, source, subject.library[harmonic])[0]
+    scores = []
     for fold in subject.folds["main"]:
         seen = model.fields[:, fold.data.channels].T
         answer = np.asarray(method(seen, fold.data.scatter / fold.data.n_samples))

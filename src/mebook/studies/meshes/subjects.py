@@ -95,7 +95,8 @@ def subject_of(settings: Settings, source: Source, controls: bool) -> Subject:
 
 
 def _person(settings: Settings, group: str, number: int) -> people.Person:
-    size, rng = settings.size, random(settings.seed, "sitter", group, number)
+    size = settings.size
+    rng = random(settings.seed, "sitter", group, number)
     info = template.helmet("ctf275", size.sfreq)
     info = mne.pick_info(
         info, np.linspace(0, len(info.ch_names) - 1, size.n_sensors).round().astype(int)
@@ -140,7 +141,8 @@ def smoothing(
     """The faces, their Green's function, and several sets of evenly spread patch centres."""
     from scipy.spatial.transform import Rotation
 
-    cortex, size = base_cortex(settings, source), settings.size
+    cortex = base_cortex(settings, source)
+    size = settings.size
     turns = Rotation.random(
         2 * size.n_patch_sets, rng=random(settings.seed, "patch sets")
     )
@@ -156,11 +158,9 @@ def smoothing(
 
 
 def _prepare(settings: Settings, source: Source, controls: bool) -> Subject:
-    recording, cortex, truth = (
-        geometry(settings, source),
-        base_cortex(settings, source),
-        None,
-    )
+    recording = geometry(settings, source)
+    cortex = base_cortex(settings, source)
+    truth = None
     to_head = recording.head.from_mni
     if isinstance(source, Row):
         rng = random(settings.seed, "folds", folded(source.subject))
@@ -173,10 +173,8 @@ def _prepare(settings: Settings, source: Source, controls: bool) -> Subject:
             / 1e3
             * np.exp(c.FOLDING_SPREAD * rng.standard_normal())
         )
-        cortex, movement = (
-            networks.folded(rng, cortex, targets),
-            np.array(c.HEAD_MOVEMENT[source[0]]),
-        )
+        cortex = networks.folded(rng, cortex, targets)
+        movement = np.array(c.HEAD_MOVEMENT[source[0]])
         rest = networks.simulate_networks(
             rng,
             _person(settings, *source),
@@ -184,7 +182,8 @@ def _prepare(settings: Settings, source: Source, controls: bool) -> Subject:
             movement,
             settings.size.duration,
         )
-        recording, truth = replace(recording, data=rest.raw), rest.states
+        recording = replace(recording, data=rest.raw)
+        truth = rest.states
         del rest
         if settings.surface_error:  # the analysis then has a wrong "true" mesh
             cortex = networks.wrinkled(
@@ -193,13 +192,15 @@ def _prepare(settings: Settings, source: Source, controls: bool) -> Subject:
                 settings.surface_error / 1e3,
             )
     data = states.filtered(recording)
-    found, facts = states.find_states(data, rng), {}
+    found = states.find_states(data, rng)
+    facts = {}
     if truth is not None:
         truth = truth[
             np.linspace(0, len(truth), len(found.path), endpoint=False).astype(int)
         ].astype(np.int8)
         facts["states_right_percent"] = 100 * agreement(found.path, truth)
-    length, n_channels = round(states.EPOCH_S * data.sfreq), len(data.samples)
+    length = round(states.EPOCH_S * data.sfreq)
+    n_channels = len(data.samples)
     epochs = (
         data.samples[:, : len(found.epoch_states) * length]
         .reshape(n_channels, -1, length)
@@ -258,7 +259,8 @@ def _folds(
 
     folds = {"main": of(sets, hidden)}
     if controls:
-        few, pooled = hidden[: size.control_folds], np.concatenate(sets)
+        few = hidden[: size.control_folds]
+        pooled = np.concatenate(sets)
         mixed = np.split(
             rng.permutation(pooled), np.cumsum([len(x) for x in sets[:-1]])
         )

@@ -186,10 +186,8 @@ def _r8(e: Evidence) -> Finding:
         pick(e.scores, "EBB", f"{snr} dB") for snr in (SNRS_DB[0], SNRS_DB[-1])
     )
     depths = [-change(table).iloc[:, 0] for table in (mild, severe)]
-    test, highest = (
-        contrast((depths[0] - depths[1]).to_numpy()),
-        [hdh(t) or 0 for t in (mild, severe)],
-    )
+    test = contrast((depths[0] - depths[1]).to_numpy())
+    highest = [hdh(t) or 0 for t in (mild, severe)]
     ours = (
         f"From 5 to −20 dB the smoothest mesh's loss goes from {depths[0].mean():.2g} to "
         f"{depths[1].mean():.2g} points ({test:t}), and the HDH from {highest[0]} to {highest[1]}."
@@ -200,10 +198,8 @@ def _r8(e: Evidence) -> Finding:
 def _r9(e: Evidence) -> Finding:
     """A subject has no HDH, so this and R10 use the mean loss on the finer meshes."""
     mixed = pick(e.scores, "EBB", "mixtures")
-    ours, theirs = (
-        sensitivity(pick(e.scores, "EBB", "few folds")[mixed.columns]),
-        sensitivity(mixed),
-    )
+    ours = sensitivity(pick(e.scores, "EBB", "few folds")[mixed.columns])
+    theirs = sensitivity(mixed)
     test = contrast((ours - theirs).to_numpy())
     return (
         f"Mean loss on the finer meshes: {ours.mean():.2g} against "
@@ -222,10 +218,8 @@ def _r10(e: Evidence) -> Finding:
     if len(loss) < 5 or people.peak_hz.nunique() < 2:
         return "five subjects whose spectral peaks differ"
     powers = {band: stats.spearmanr(people[f"{band}_db"], loss) for band in BANDS}
-    peak, (band, best) = (
-        stats.spearmanr(people.peak_hz, loss),
-        min(powers.items(), key=lambda x: x[1].pvalue),
-    )
+    peak = stats.spearmanr(people.peak_hz, loss)
+    (band, best) = min(powers.items(), key=lambda x: x[1].pvalue)
     ours = (
         f"Rank correlation of the loss with power, at most {best.statistic:.2f} ({band}, "
         f"p = {best.pvalue:.2g}); with peak frequency {peak.statistic:.2f} (p = {peak.pvalue:.2g})."

@@ -55,7 +55,8 @@ def run_swaps(settings: Settings) -> pd.DataFrame:
 
 
 def _swaps(settings: Settings, source: int) -> Rows:
-    data, rows = Datasets(settings, source), []
+    data = Datasets(settings, source)
+    rows = []
     for (strength, nam), swap in product(SWAP_AMPLITUDES.items(), swaps()):
         name, choice, value, pipeline = swap
         try:
@@ -131,7 +132,8 @@ def _run_rule(
 
 
 def _rule(settings: Settings, source: int, shares: tuple[float, ...]) -> Rows:
-    data, rows = Datasets(settings, source), []
+    data = Datasets(settings, source)
+    rows = []
     for nam, processing in product(settings.size.amplitudes, data.scene.mixings):
         labels = {"pipeline": "data-driven", "snr_db": data.snr_db(nam, processing)}
         rows += [
@@ -154,7 +156,8 @@ def accuracy_by_snr(table: pd.DataFrame) -> pd.DataFrame:
 
 def working_ranges(table: pd.DataFrame) -> pd.DataFrame:
     """For each pipeline, the longest run of SNR bins in which it is mostly accurate."""
-    rows, shares = [], accuracy_by_snr(table)
+    rows = []
+    shares = accuracy_by_snr(table)
     for name, own in table.groupby("pipeline", sort=False):
         good = shares[name] >= MOSTLY
         runs = [run.index for _, run in good[good].groupby((~good).cumsum())]

@@ -84,7 +84,8 @@ def head_models(example: dict[str, Any]) -> Figure:
     )
     for skull, label, colour in looks:
         corners = skull.vertices[skull.faces]
-        start, end = corners.reshape(-1, 3), np.roll(corners, 1, axis=1).reshape(-1, 3)
+        start = corners.reshape(-1, 3)
+        end = np.roll(corners, 1, axis=1).reshape(-1, 3)
         crossing = (start[:, 0] < 0.01) & (end[:, 0] >= 0.01)
         start, end = start[crossing], end[crossing]
         cut = (start + (end - start) * (0.01 - start[:, :1]) / (end - start)[:, :1])[

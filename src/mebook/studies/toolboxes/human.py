@@ -52,7 +52,8 @@ def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows
     methods = {name: (p, settings.reg) for name, p in PIPELINES.items()} | {
         "data-driven": rule
     }
-    to_mni, rows = np.linalg.inv(scene.person.believed.from_mni), []
+    to_mni = np.linalg.inv(scene.person.believed.from_mni)
+    rows = []
     for stimulus, places in _stimuli(sense).items():
         patterns = scene.dipoles(_visible_vertices(places))[1]
         for processing, rank in scene.ranks.items():

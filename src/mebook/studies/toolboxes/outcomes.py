@@ -174,7 +174,8 @@ def rule(training: pd.DataFrame, held_out: pd.DataFrame) -> Figure:
         title="Chosen on half the sources",
     )
     left.set_ylim(bottom=0)
-    shares, names = beyond.accuracy_by_snr(held_out), (*TOOLBOXES, "data-driven")
+    shares = beyond.accuracy_by_snr(held_out)
+    names = (*TOOLBOXES, "data-driven")
     for k, name in enumerate(names):
         right.plot(
             shares.index + beyond.BIN_DB / 2 + 0.15 * (k - 2),

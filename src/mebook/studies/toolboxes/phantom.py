@@ -41,7 +41,8 @@ class _Phantom:
     """The phantom in the helmet, with a background of `duration` seconds."""
 
     def __init__(self, seed: int, size: Size, duration: float) -> None:
-        rng, self.sfreq = random(seed, "phantom"), size.sfreq
+        rng = random(seed, "phantom")
+        self.sfreq = size.sfreq
         self.info = template.helmet("neuromag", size.sfreq)
         self.info["dev_head_t"]["trans"] = affine(np.negative(c.PHANTOM_CENTRE))
         self.types = np.array(self.info.get_channel_types())
@@ -96,10 +97,8 @@ class _Phantom:
         **labels: object,
     ) -> Rows:
         rank = numerical_rank(summaries["mne"].noise_cov)
-        snr, target = (
-            summaries["mne"].snr_db(self.types == "mag", rank),
-            dipoles()[0][number - 1],
-        )
+        snr = summaries["mne"].snr_db(self.types == "mag", rank)
+        target = dipoles()[0][number - 1]
         rows = []
         for name, (pipeline, reg) in methods.items():
             summary = summaries.get(name, summaries["mne"])
@@ -136,7 +135,8 @@ def run_still(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
 def _still(settings: Settings, number: int, rule: tuple[Pipeline, float]) -> Rows:
     size = settings.size
     phantom = _phantom(settings.seed, size, min(size.duration, 105))
-    field, rows = phantom.field(number, np.eye(4)), []
+    field = phantom.field(number, np.eye(4))
+    rows = []
     methods = {name: (p, settings.reg) for name, p in PIPELINES.items()} | {
         "data-driven": rule
     }
@@ -168,7 +168,8 @@ def movement(settings: Settings) -> tuple[Array, Array, bool]:
                 for s, r in zip(shifts, turns, strict=True)
             ]
         )
-        moves, times = to_head[0] @ np.linalg.inv(to_head), times - times[0]
+        moves = to_head[0] @ np.linalg.inv(to_head)
+        times = times - times[0]
     else:
         times = np.arange(40) * 0.4
         wander = noise.coloured(
@@ -205,10 +206,8 @@ def run_moving(settings: Settings) -> pd.DataFrame:
 
 def _moving(settings: Settings, number: int, times: Array, moves: Array) -> Rows:
     phantom = _Phantom(settings.seed, settings.size, settings.size.moving_duration)
-    samples, starts = (
-        phantom.background.astype(float),
-        np.round(times * phantom.sfreq).astype(int),
-    )
+    samples = phantom.background.astype(float)
+    starts = np.round(times * phantom.sfreq).astype(int)
     del phantom.background, phantom.still  # tSSS needs the room
     for start, stop, moved in zip(starts, [*starts[1:], None], moves, strict=True):
         samples[:, start:stop] += (
@@ -218,7 +217,8 @@ def _moving(settings: Settings, number: int, times: Array, moves: Array) -> Rows
     head_pos = np.zeros((len(times), 10))
     head_pos[:, 0], head_pos[:, 4:7] = starts / phantom.sfreq, to_head[:, :3, 3]
     head_pos[:, 1:4] = mne.transforms.rot_to_quat(to_head[:, :3, :3])
-    methods, rows = {name: (p, settings.reg) for name, p in PIPELINES.items()}, []
+    methods = {name: (p, settings.reg) for name, p in PIPELINES.items()}
+    rows = []
     for processing in ("raw", "tSSS + MC"):
         if processing != "raw":
             sss.compensate(phantom.info, samples, _ORIGIN, head_pos)

@@ -55,7 +55,8 @@ def rows_to_scan(settings: Settings) -> list[Row]:
     """The user's study; without one, the public responses that have been fetched."""
     if settings.study:
         return read_table(settings.study, by_event=True)[0]
-    rows, folder = [], places.data_folder()
+    rows = []
+    folder = places.data_folder()
     if data.present("neuromag-sample"):
         sample = folder / "mne_sample"
         extras: dict[str, Any] = {
@@ -136,11 +137,9 @@ def windows_for(settings: Settings, recording: Recording) -> Windows:
 
 def _scan(settings: Settings, row: Row) -> Scanned:
     recording = load.load_checked(row, settings.sensors)
-    names, head, windows = (
-        list(recording.channels),
-        recording.head,
-        windows_for(settings, recording),
-    )
+    names = list(recording.channels)
+    head = recording.head
+    windows = windows_for(settings, recording)
     grid = template.grid(settings.size.grid_mm / 1e3)
     on_grid = positions = head.locate(grid.mni)
     if recording.forward is None:
@@ -154,7 +153,10 @@ def _scan(settings: Settings, row: Row) -> Scanned:
     types = recording.types(names)
     timing = timing_channels(types, "grad")
     times = windows.times @ (windows.averaging > 0.5)
-    to_mni, rows, maps, peaks = np.linalg.inv(head.from_mni), [], {}, {}
+    to_mni = np.linalg.inv(head.from_mni)
+    rows = []
+    maps = {}
+    peaks = {}
     fields: dict[str, Array] = {}
     for name, pipeline in PIPELINES.items():
         if (model := pipeline.head_model) not in fields:
@@ -249,10 +251,8 @@ def _unsuitable(settings: Settings, recording: Recording) -> list[str]:
     try:
         windows = windows_for(settings, recording)
         windows.operators("tapered")
-        n, samples = (
-            len(recording.channels),
-            recording.duration * recording.data.info["sfreq"],
-        )
+        n = len(recording.channels)
+        samples = recording.duration * recording.data.info["sfreq"]
         if not recording.is_cut:  # filtered a sixteenth of the channels at a time
             samples = samples / 4 + len(recording.onsets(windows.times)) * len(
                 windows.times

@@ -100,10 +100,8 @@ class Scene:
         if self.key.background:
             data = read_continuous(self.recording.data, self.names, self.key.sfreq, 0.1)
             return data.samples[:, : round(self.key.duration * data.sfreq)], data.sfreq
-        rng, n = (
-            random(self.key.seed, "toolboxes", "rest"),
-            self.key.duration * self.key.sfreq,
-        )
+        rng = random(self.key.seed, "toolboxes", "rest")
+        n = self.key.duration * self.key.sfreq
         return evoked.resting_background(rng, self.person, round(n)), self.key.sfreq
 
     @cached_property
@@ -148,7 +146,8 @@ class Scene:
         They come from a finer boundary-element model than any pipeline has, of the
         true skull.
         """
-        cortex, head = template.cortex(), self.person.head
+        cortex = template.cortex()
+        head = self.person.head
         positions = head.locate(cortex.vertices[vertices])
         normals = unit(cortex.normals[vertices] @ np.linalg.inv(head.from_mni[:3, :3]))
         fields = boundary_elements(self.person.info, (head.inner_skull,), positions)
@@ -195,7 +194,8 @@ def simulation_windows(settings: Settings, sfreq: float) -> Windows:
 
 def source_vertices(n_sources: int) -> Array:
     """Left cortical vertices, each as far as possible from those before it."""
-    candidates, head = np.arange(2562), template.head()
+    candidates = np.arange(2562)
+    head = template.head()
     places = template.cortex().vertices[candidates]
     candidates = candidates[
         depth_below(head.inner_skull, head.locate(places)) > _LEAST_DEPTH

@@ -39,11 +39,9 @@ class Datasets:
     def __init__(self, settings: Settings, source: int) -> None:
         self.scene = scene_of(settings)
         positions, fields = _sources(self.scene, settings.size.n_sources)
-        self.source, self.position, self.field = (
-            source,
-            positions[source],
-            fields[:, [source]],
-        )
+        self.source = source
+        self.position = positions[source]
+        self.field = fields[:, [source]]
         sfreq = self.scene.background[1]
         self.experiment: Superposition = self.scene.experiment(
             evoked.burst(sfreq, 10, 0.2)[None], simulation_windows(settings, sfreq)
@@ -69,7 +67,8 @@ class Datasets:
         self, pipeline: Pipeline, nam: float, processing: str, reg: float
     ) -> dict[str, Any]:
         """The data set's SNR, and what is measured in the pipeline's map of it."""
-        scene, values = self.scene, self.map(pipeline, nam, processing, reg)
+        scene = self.scene
+        values = self.map(pipeline, nam, processing, reg)
         return {
             "source": self.source,
             "amplitude_nam": nam,
@@ -107,7 +106,8 @@ def source_rows(
     settings: Settings, source: int, amplitudes: tuple[int, ...] = ()
 ) -> Rows:
     """The rows of one source."""
-    data, rows = Datasets(settings, source), []
+    data = Datasets(settings, source)
+    rows = []
     for nam, processing in product(
         amplitudes or settings.size.amplitudes, data.scene.mixings
     ):
@@ -128,11 +128,9 @@ def _example(settings: Settings) -> dict[str, Any]:
     data = Datasets(
         settings, int(np.linalg.norm(places - _SHOWN_NEAR, axis=1).argmin())
     )
-    scene, (samples, sfreq), experiment = (
-        data.scene,
-        data.scene.background,
-        data.experiment,
-    )
+    scene = data.scene
+    (samples, sfreq) = data.scene.background
+    experiment = data.experiment
     channel = np.abs(data.field[:, 0] * timing_channels(scene.types, "grad")).argmax()
     shown = slice(0, round(3 * sfreq))
     summaries = {

@@ -60,7 +60,8 @@ def _simulate(settings: Settings, number: int, eyes: str) -> Recording:
     person = draw_person(settings, number)
     if eyes == "closed":
         person = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
-    rhythms, duration = _rhythms(settings, number), settings.size.duration
+    rhythms = _rhythms(settings, number)
+    duration = settings.size.duration
     return resting.simulate_rest(rng, f"{number + 1}", person, rhythms, eyes, duration)
 
 

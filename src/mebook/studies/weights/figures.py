@@ -138,10 +138,8 @@ def _vectors(ax: Axes, angles: Any, strengths: Any, title: str) -> None:
     for k, (w, colour) in enumerate(zip(weights, _SESSIONS, strict=True)):
         arrow(w, f"$w_{k + 1}$", colour, "--", np.array([0.2, 0.08]))
     reach = np.vstack([weights, fields])
-    low, high = (
-        np.minimum(reach.min(0) - 0.3, (-1, -0.6)),
-        np.maximum(reach.max(0) + 0.45, (2.2, 2)),
-    )
+    low = np.minimum(reach.min(0) - 0.3, (-1, -0.6))
+    high = np.maximum(reach.max(0) + 0.45, (2.2, 2))
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
     ax.set(xlabel="Sensor 1", ylabel="Sensor 2")
 
@@ -321,10 +319,8 @@ def remedy_rates(summary: pd.DataFrame) -> Figure:
         y = np.arange(len(table)) + offset
         style = {"color": colour, "marker": marker, "ls": "", "ms": 5}
         for ax, region in zip(axes, ("visual", "elsewhere"), strict=False):
-            rise, fall = (
-                table[f"{region}_rise_percent"],
-                table[f"{region}_fall_percent"],
-            )
+            rise = table[f"{region}_rise_percent"]
+            fall = table[f"{region}_fall_percent"]
             ax.plot(rise, y, **style)
             ax.plot(-fall.where(fall >= 0.05), y, mfc="white", **style)
         rate = table.false_alarm_percent

@@ -94,7 +94,9 @@ def _beamform(
     settings: Settings,
     rng: np.random.Generator,
 ) -> Session:
-    names, good, sfreq = list(recording.channels), data.usable, data.sfreq
+    names = list(recording.channels)
+    good = data.usable
+    sfreq = data.sfreq
     seconds = good.sum() / sfreq
     who = f"Subject {recording.subject!r}, condition {recording.condition!r}"
     refuse(

@@ -92,7 +92,8 @@ def _differences(settings: Settings, number: int) -> Array:
 
     Shape (cohorts, EYES, MOVEMENTS, METHODS, voxels).
     """
-    size, rng = settings.size, random(settings.seed, "remedies", number)
+    size = settings.size
+    rng = random(settings.seed, "remedies", number)
     person = draw_person(settings, number)
     grid = template.grid(size.cohort_grid_mm / 1e3)
     shifted = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
@@ -174,7 +175,8 @@ def _test(
     settings: Settings, cohort: int, differences: Array
 ) -> list[dict[str, object]]:
     grid = template.grid(settings.size.cohort_grid_mm / 1e3)
-    places, adjacency = resting.dipoles(), grid.adjacency
+    places = resting.dipoles()
+    adjacency = grid.adjacency
     distance = KDTree(places[resting.is_visual(places)]).query(grid.mni)[0]
     changed, unchanged = distance < NEAR, distance > FAR
     rows = []

@@ -32,7 +32,8 @@ def terms_by_depth(seed: int) -> pd.DataFrame:
     Depth is the distance to the nearest sensor. Each dipole points the way it is best
     seen. The covariance is the exact one, so there is no sampling error.
     """
-    info, head = template.helmet("ctf275"), template.head()
+    info = template.helmet("ctf275")
+    head = template.head()
     places = head.locate(template.grid(0.008).mni)
     noise = c.SENSOR_NOISE["mag"] ** 2 * _BANDWIDTH_HZ
     tables = []

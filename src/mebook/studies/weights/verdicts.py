@@ -91,7 +91,8 @@ def _w4(group: Group) -> Finding:
     checks, parts = [], []
     for measure in ("mean", "variance"):
         test = group.tests["raw", measure]
-        inside, outside = test.rises(4)[visual].mean(), test.rises(4)[~visual].mean()
+        inside = test.rises(4)[visual].mean()
+        outside = test.rises(4)[~visual].mean()
         checks.append(inside > outside)
         parts.append(
             f"{measure.capitalize()}: rises in {inside:.0%} of visual voxels and "
