@@ -19,7 +19,9 @@ pytestmark = pytest.mark.xdist_group("book")
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     out = tmp_path_factory.mktemp("book")
-    assert main(["build", "--profile", "smoke", "--out", str(out)]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LOKY_MAX_CPU_COUNT", "1")  # the other tests have the other core
+        assert main(["build", "--profile", "smoke", "--out", str(out)]) == 0
     return out
 
 

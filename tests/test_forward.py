@@ -15,7 +15,7 @@ from mebook.forward.geometry import (
     move_mesh,
     sphere_mesh,
 )
-from mebook.forward.head import boundary_elements, sensor_positions
+from mebook.forward.head import bem_solution, boundary_elements, sensor_positions
 from mebook.forward.overlapping import sphere_centres
 from mebook.forward.sphere import one_sphere, sensor_fields
 
@@ -106,6 +106,13 @@ def test_three_layers_of_a_ball_converge_to_the_eeg_sphere_model():
 
     # Linear elements: four times the vertices leave well under half the error.
     assert error(642) < error(160) / 2.5
+
+
+def test_a_solution_is_reused_for_equal_layers_only():
+    def solved(radius):
+        return bem_solution((move_mesh(affine(CENTRE, scale=radius), sphere_mesh(60)),))
+
+    assert solved(0.08) is solved(0.08) is not solved(0.080001)
 
 
 @pytest.mark.parametrize("system", ["ctf275", "neuromag"])

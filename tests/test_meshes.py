@@ -137,7 +137,8 @@ def test_the_functions_defaults_are_the_chapters():
 
 def test_a_users_prior_or_inverse():
     options = {"profile": "smoke", "n_subjects": 2, "n_jobs": 1}
-    flat = mesh_benchmark(lambda lead, cov: np.ones(lead.shape[1]), **options)
+    in_workers = options | {"n_jobs": 2}
+    flat = mesh_benchmark(lambda lead, cov: np.ones(lead.shape[1]), **in_workers)
     built_in = scores.run(settings_of(CHAPTER, n_subjects=2, algorithms="mmn"))
     assert np.allclose(
         flat.curve, resolution.change(resolution.pick(built_in, "MMN")), atol=1e-3

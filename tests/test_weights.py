@@ -164,7 +164,7 @@ def test_recorded_alpha_peaks_in_posterior_cortex(recorded, tmp_path):
     table, out = tmp_path / "study.csv", tmp_path / "out"
     table.write_text("\n".join(["subject,condition,file", *rows]))
     options = ["-p", "study", str(table), "-p", "conditions", "closed,open"]
-    assert main(["run", CHAPTER, "--out", str(out), *options]) == 0
+    assert main(["run", CHAPTER, "--out", str(out), *options, "-p", "n_jobs", "1"]) == 0
     results = json.loads((out / "results.json").read_text("utf-8"))
     peak, ratio = (results["metrics"][f"raw_peak_{k}"] for k in ("mni_mm", "ratio"))
     assert results["data"] == "recorded" and len(results["provenance"]["inputs"]) == 8

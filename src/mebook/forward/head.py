@@ -92,9 +92,26 @@ def boundary_elements(
     return fields
 
 
-@lru_cache(maxsize=2)
 def bem_solution(layers: tuple[Mesh, ...]) -> mne.bem.ConductorModel:
     """MNE's solution for layers given from the inside out."""
+    # By content, since recordings of one head each bring a copy of its layers.
+    return _solved(
+        tuple(
+            (layer.vertices.astype(float).tobytes(), layer.faces.astype(int).tobytes())
+            for layer in layers
+        )
+    )
+
+
+@lru_cache(maxsize=2)
+def _solved(contents: tuple[tuple[bytes, bytes], ...]) -> mne.bem.ConductorModel:
+    layers = [
+        Mesh(
+            np.frombuffer(vertices).reshape(-1, 3),
+            np.frombuffer(faces, int).reshape(-1, 3),
+        )
+        for vertices, faces in contents
+    ]
     names = ("BRAIN", "SKULL", "HEAD")
     surfaces = [
         {

@@ -42,17 +42,16 @@ def sphere_centres(coils: Coils, inner_skull: Mesh) -> Array:
     vertices = np.ascontiguousarray(inner_skull.vertices.T)
     normals = np.ascontiguousarray(inner_skull.normals.T)
     sensors = zip(coils.points, coils.normals, coils.weights, strict=True)
-    return np.array(
-        [
-            _fit(vertices, _relevance(vertices, normals, *map(np.ascontiguousarray, s)))
-            for s in sensors
-        ]
-    )
+    seen = [
+        _relevance(vertices, normals, *map(np.ascontiguousarray, s)) for s in sensors
+    ]
+    relevance = np.abs(seen) + 1e-300
+    return _fit(vertices, relevance / relevance.sum(1, keepdims=True))
 
 
 @numba.njit(cache=True, error_model="numpy")
 def _relevance(v: Array, n: Array, points: Array, axes: Array, weights: Array) -> Array:
-    """How strongly volume currents at each vertex act on a sensor; sums to 1."""
+    """How strongly volume currents at each vertex act on a sensor."""
     total = np.zeros(v.shape[1])
     for k in range(len(weights)):
         ox, oy, oz = axes[k, 0], axes[k, 1], axes[k, 2]
@@ -67,33 +66,48 @@ def _relevance(v: Array, n: Array, points: Array, axes: Array, weights: Array) -
                 + (ox * n[1, i] - oy * n[0, i]) * z
             )
             total[i] += (distance >= _NEAREST) * weights[k] * triple / distance**3
-    total = np.abs(total) + 1e-300
-    return total / total.sum()
+    return total
+
+
+def _fit(v: Array, a: Array) -> Array:
+    """For each row of `a`, minimise the sum of a^2 (distance - radius)^2 by Gauss-Newton."""
+    centres = np.tile(v.mean(1), (len(a), 1))
+    steps = np.zeros_like(centres)
+    lowest = np.full(len(a), np.inf)
+    moving = np.arange(len(a))
+    for _ in range(200):
+        products = np.array([_products(v, a[k], centres[k]) for k in moving])
+        better = products[:, 3, 3] <= lowest[moving]
+        overshot, on = moving[~better], moving[better]
+        steps[overshot] /= 2  # go half the way back
+        centres[overshot] -= steps[overshot]
+        products = products[better]
+        lowest[on] = products[:, 3, 3]
+        steps[on] = np.linalg.solve(products[:, :3, :3], products[:, :3, 3:])[..., 0]
+        centres[on] += steps[on]
+        if not len(moving := moving[np.abs(steps[moving]).max(1) >= 1e-7]):
+            break
+    return centres
 
 
 @numba.njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
-def _fit(v: Array, a: Array) -> Array:
-    """Minimise the sum of a^2 (distance - radius)^2 by Gauss-Newton, from the centroid."""
-    centre = np.array([v[0].mean(), v[1].mean(), v[2].mean()])
-    rows = np.empty((4, len(a)))  # a vertex's direction from the centre, and distance
-    lowest, step = np.inf, 0 * centre
-    for _ in range(200):
+def _products(v: Array, a: Array, centre: Array) -> Array:
+    """The weighted scatter of the vertices' directions from `centre`, and their distances."""
+    rows = np.empty((4, len(a)))
+    for i in range(len(a)):
+        x, y, z = v[0, i] - centre[0], v[1, i] - centre[1], v[2, i] - centre[2]
+        d = np.sqrt(x * x + y * y + z * z)
+        rows[0, i], rows[1, i], rows[2, i], rows[3, i] = x / d, y / d, z / d, d
+    products = np.empty((4, 4))
+    for j in range(4):
+        mean = 0.0
         for i in range(len(a)):
-            x, y, z = v[0, i] - centre[0], v[1, i] - centre[1], v[2, i] - centre[2]
-            d = np.sqrt(x * x + y * y + z * z)
-            rows[0, i], rows[1, i], rows[2, i], rows[3, i] = x / d, y / d, z / d, d
-        means = rows @ a
-        for j in range(4):
+            mean += rows[j, i] * a[i]
+        for i in range(len(a)):
+            rows[j, i] = (rows[j, i] - mean) * a[i]
+        for k in range(j + 1):
+            total = 0.0
             for i in range(len(a)):
-                rows[j, i] = (rows[j, i] - means[j]) * a[i]
-        products = rows @ rows.T
-        if products[3, 3] > lowest:  # overshot: go half the way back
-            step /= 2
-            centre -= step
-        else:
-            lowest = products[3, 3]
-            step[:] = np.linalg.solve(products[:3, :3], products[:3, 3].copy())
-            centre += step
-        if np.abs(step).max() < 1e-7:
-            break
-    return centre
+                total += rows[j, i] * rows[k, i]
+            products[j, k] = products[k, j] = total
+    return products

@@ -45,12 +45,9 @@ class HMM:
         """One step of expectation-maximisation, and the log likelihood before it."""
         logs = self._log_densities(samples)
         top = logs.max(1, keepdims=True)
-        shares, moves, likelihood = _forward_backward(
-            np.exp(logs - top), self.transitions
-        )
-        return HMM(
-            _rows_to_one(moves + 1e-10), _covariances(samples, shares)
-        ), likelihood + top.sum()
+        shares, moves, sizes = _forward_backward(np.exp(logs - top), self.transitions)
+        model = HMM(_rows_to_one(moves + 1e-10), _covariances(samples, shares))
+        return model, np.log(sizes).sum() + top.sum()
 
     def path(self, samples: Array) -> Array:
         """The most probable sequence of states."""
@@ -113,7 +110,7 @@ def _covariances(samples: Array, shares: Array) -> Array:
 @numba.njit(cache=True, fastmath={"contract", "reassoc"})
 def _forward_backward(
     densities: Array, transitions: Array
-) -> tuple[Array, Array, float]:
+) -> tuple[Array, Array, Array]:
     n, k = densities.shape
     forward = np.empty((n, k))
     sizes = np.zeros(n)
@@ -138,8 +135,9 @@ def _forward_backward(
             for j in range(k):
                 backward[i] += transitions[i, j] * ahead[j]
                 moves[i, j] += forward[t - 1, i] * transitions[i, j] * ahead[j]
-    forward[0] *= backward
-    return forward, moves, np.log(sizes).sum()
+    for j in range(k):
+        forward[0, j] *= backward[j]
+    return forward, moves, sizes
 
 
 @numba.njit(cache=True)

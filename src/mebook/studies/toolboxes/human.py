@@ -1,6 +1,6 @@
 """Simulated visual, auditory and somatosensory fields, against a fitted dipole."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -54,8 +54,8 @@ def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows
     }
     to_mni = np.linalg.inv(scene.person.believed.from_mni)
     rows = []
-    for stimulus, places in _stimuli(sense).items():
-        patterns = scene.dipoles(_visible_vertices(places))[1]
+    for stimulus in _stimuli(sense):
+        patterns = _patterns(scene)[sense, stimulus]
         for processing, rank in scene.ranks.items():
             first = experiment.summary(PIPELINES["mne"], patterns, processing)
             dipoles = _reference_dipoles(scene, first, rank, sense == "auditory")
@@ -85,6 +85,19 @@ def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows
                     }
                 )
     return rows
+
+
+@lru_cache(maxsize=1)
+def _patterns(scene: Scene) -> dict[tuple[str, str], Array]:
+    """The generators' fields for each sense and stimulus: one dipole costs as much as all."""
+    places = {
+        (sense, stimulus): own
+        for sense in _ACTIVE
+        for stimulus, own in _stimuli(sense).items()
+    }
+    fields = scene.dipoles(_visible_vertices(np.vstack(list(places.values()))))[1]
+    ends = np.cumsum([len(own) for own in places.values()])
+    return dict(zip(places, np.hsplit(fields, ends[:-1]), strict=True))
 
 
 def _stimuli(sense: str) -> dict[str, Array]:
