@@ -9,7 +9,15 @@ from scipy.spatial.transform import Rotation
 from mebook import template
 from mebook.arrays import Array
 from mebook.figures import anatomy
-from mebook.figures.style import BLUE, COLOURS, GREEN, GREY, VERMILION, panels
+from mebook.figures.style import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    VERMILION,
+    panels,
+    plain_log_ticks,
+)
 from mebook.forward.geometry import affine, move_mesh, sphere_mesh
 from mebook.forward.head import sensor_positions
 from mebook.recordings.recording import SHOWN_IN
@@ -113,12 +121,12 @@ def head_models(example: dict[str, Any]) -> Figure:
     right.set(
         xlabel="Depth below the skull (mm)",
         ylabel="Difference from the BEM (%)",
-        ylim=(0, 80),
+        yscale="log",
         title="Lead fields",
     )
-    right.legend(
-        markerscale=4, ncols=2, loc="upper left", columnspacing=0.5, handletextpad=0
-    )
+    plain_log_ticks(right.yaxis)
+    handles = right.get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower right", markerscale=4, ncols=2)
     return figure
 
 
