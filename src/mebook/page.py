@@ -131,13 +131,13 @@ class Page:
             draw(**{name: start for name, (_, start) in controls.items()})
             print("Run this cell in JupyterLab for live sliders.")
 
-    def table(self, name: str, rows: Any, show: bool = True) -> None:
+    def table(self, name: str, rows: Any, show: bool = True, digits: int = 3) -> None:
         """Keep a table under tables/, and show it. `rows` is what pandas takes."""
         table = pd.DataFrame(rows)
         if path := self.path("tables", f"{name}.csv"):
             results.write_csv(path, table)
         if show:
-            display(output.table(table), raw=True)
+            display(output.table(table, digits), raw=True)
 
     def readings(self, readings: list[Reading], prefix: str = "") -> None:
         """Show what was read from each recording, and the channels that were left out."""

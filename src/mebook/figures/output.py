@@ -83,8 +83,8 @@ def slider(frames: list[tuple[str, bytes]], start: int) -> dict[str, str]:
     return {"text/html": html, **picture(data)}
 
 
-def table(frame: pd.DataFrame) -> dict[str, str]:
-    """A table with readable headings and three significant digits."""
+def table(frame: pd.DataFrame, digits: int = 3) -> dict[str, str]:
+    """A table with readable headings, and so many significant digits."""
 
     def heading(column: str) -> str:
         name, _, suffix = column.rpartition("_")
@@ -92,7 +92,7 @@ def table(frame: pd.DataFrame) -> dict[str, str]:
         return text.replace("_", " ")
 
     def number(value: float) -> str:
-        return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        return f"{value:.0f}" if abs(value) >= 100 else f"{value:.{digits}g}"
 
     shown = frame.rename(columns=heading)
     options = {"index": False, "float_format": number, "na_rep": "n/a"}
