@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mebook import places
+from mebook.results import read_csv
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Published:
     folder: Path
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "tables" / f"{table}.csv")
+        return read_csv(self.folder / "tables" / f"{table}.csv")
 
     @property
     def results(self) -> dict[str, Any]:

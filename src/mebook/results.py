@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = 1
+_RISKY = tuple("=+-@\t\r")  # a spreadsheet runs text that starts with one of these
 
 _LIBRARIES = [
     "mebook",
@@ -53,7 +54,18 @@ def write_csv(path: Path, table: Any) -> None:
     """Write a data frame. Text that a spreadsheet would run gets an apostrophe."""
 
     def defused(cell: Any) -> Any:
-        risky = isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r"))
+        risky = isinstance(cell, str) and cell.startswith(_RISKY)
         return f"'{cell}" if risky else cell
 
     table.map(defused).rename(columns=defused).to_csv(path, index=False)
+
+
+def read_csv(path: Path) -> Any:
+    """The data frame that `write_csv` was given."""
+    import pandas as pd
+
+    def restored(cell: Any) -> Any:
+        defused = isinstance(cell, str) and cell[:1] == "'" and cell[1:2] in _RISKY
+        return cell[1:] if defused else cell
+
+    return pd.read_csv(path).map(restored).rename(columns=restored)
