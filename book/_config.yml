@@ -40,7 +40,10 @@ sphinx:
       makeindex: ""
       printindex: ""
       # Sphinx puts every formula in a split, which allows no \tag; ours have one line.
-      # A citation in a caption needs a robust \hyperlink.
+      # A citation in a caption needs a robust \hyperlink. A tall figure must leave
+      # room for its caption, whose number LaTeX punctuates itself.
       preamble: >-
         \usepackage{array}\usepackage{longtable}\renewenvironment{split}{}{}
         \AtBeginDocument{\MakeRobust\hyperlink}
+        \makeatletter\AtBeginDocument{\spx@image@maxheight=0.8\textheight
+        \def\fnum@figure{Figure \thefigure}}\makeatother
