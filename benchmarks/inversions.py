@@ -104,7 +104,7 @@ def folds() -> Iterator[Result]:
             )
             yield Result(
                 f"{name} fold, {precision}",
-                seconds(ours, 0.6),
+                seconds(ours, 2),
                 _PLAIN,
                 peer,
                 bare.get(name),

@@ -6,12 +6,12 @@ import pytest
 import yaml
 from conftest import settings_of
 
-from mebook import data, places
+from mebook import data, places, results
 from mebook.chapters import PAPERS
-from mebook.press.scorecard import largest_run
 from mebook.published import published, seed_runs
 from mebook.studies.group import recordings
-from mebook.studies.meshes import scores
+from mebook.studies.meshes import resolution, scores
+from mebook.studies.meshes.settings import SNRS_DB
 from mebook.studies.toolboxes.simulated import Datasets
 from mebook.studies.weights import remedies, theory
 from mebook.toolboxes.pipelines import PIPELINES
@@ -23,23 +23,21 @@ CLAIMS = [
 ]
 
 
-def recorded_run(chapter):
-    return published(chapter) or pytest.skip(f"needs: mebook record {chapter}")
-
-
 def test_every_claim_has_a_verdict_and_every_miss_a_reason():
-    claims = [claim for chapter in PAPERS for claim in largest_run(chapter)["claims"]]
+    claims = [
+        claim for chapter in PAPERS for claim in published(chapter).results["claims"]
+    ]
     assert [claim["id"] for claim in claims] == CLAIMS
     assert "not run" not in {claim["verdict"] for claim in claims}
     reasons = yaml.safe_load((places.content() / "book/reasons.yml").read_text("utf-8"))
-    assert set(reasons) == {
+    assert set(reasons["misses"]) == {
         claim["id"] for claim in claims if claim["verdict"] != "reproduced"
     }
 
 
 @pytest.mark.parametrize("chapter", PAPERS)
 def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
-    run = recorded_run(chapter)
+    run = published(chapter)
     hashes = {
         path.name: data.sha256(path) for path in (run.folder / "tables").iterdir()
     }
@@ -57,6 +55,21 @@ def test_three_seeds_were_recorded_with_todays_parameters(chapter):
     assert [run["parameters"] for run in seed_runs(chapter)] == [
         settings.model_dump(mode="json") for settings in today
     ]
+
+
+def test_labels_come_back_without_the_apostrophe_for_spreadsheets(tmp_path):
+    table = pd.DataFrame({"=x": ["-5 dB", "@a", "'tis", "'", "a-b"], "y": -np.ones(5)})
+    results.write_csv(tmp_path / "x.csv", table)
+    assert "'-5 dB" in (tmp_path / "x.csv").read_text()
+    pd.testing.assert_frame_equal(results.read_csv(tmp_path / "x.csv"), table)
+
+
+def test_the_recorded_mesh_benchmark_has_the_whole_grid():
+    table = published("mesh-benchmark")["scores"]
+    for algorithm in ("MMN", "LOR", "EBB", "MSP"):
+        assert resolution.pick(table, algorithm).dropna().shape == (12, 51)
+    for snr in SNRS_DB:
+        assert resolution.pick(table, "EBB", f"{snr} dB").dropna().shape == (12, 7)
 
 
 def test_a_sample_of_the_weights_study():
@@ -106,7 +119,7 @@ def test_a_sample_of_the_group_study():
 
 def test_a_sample_of_the_mesh_benchmark():
     """Another machine's HMM may sort a few epochs differently, so this compares losses."""
-    run = recorded_run("mesh-benchmark")
+    run = published("mesh-benchmark")
     settings = settings_of("mesh-benchmark", profile="paper")
     ours = [
         scores.mesh_rows(settings, "conventional", ("conventional", 0), False, h)[0]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -21,7 +20,7 @@ _LOOKS = {
 
 def write(stage: Path) -> None:
     """Fill in the staged scorecard page, and draw the summary beside it."""
-    reasons = yaml.safe_load((stage / "reasons.yml").read_text("utf-8")) or {}
+    reasons = yaml.safe_load((stage / "reasons.yml").read_text("utf-8"))
     page = stage / "scorecard.md"
     sections = [_section(name, reasons) for name in PAPERS]
     page.write_text(
@@ -30,37 +29,33 @@ def write(stage: Path) -> None:
     draw(stage / "verdicts.png")
 
 
-def largest_run(chapter: str) -> dict[str, Any] | None:
-    """The results at the published size or, failing that, of the first seed."""
-    run = published(chapter)
-    return run.results if run else next(iter(seed_runs(chapter)), None)
-
-
-def _fragile(chapter: str) -> dict[str, list[str]]:
-    """Each seed's verdict on the claims that the seeds disagree about."""
+def _smaller(chapter: str) -> dict[str, list[str]]:
+    """Each claim's verdict with each seed, at the `book` profile."""
     verdicts: dict[str, list[str]] = {}
     for run in seed_runs(chapter):
         for claim in run["claims"]:
             verdicts.setdefault(claim["id"], []).append(claim["verdict"])
-    return {name: each for name, each in verdicts.items() if len(set(each)) > 1}
+    return verdicts
 
 
-def _section(chapter: str, reasons: dict[str, str]) -> str:
+def _fragile(chapter: str) -> set[str]:
+    return {name for name, each in _smaller(chapter).items() if len(set(each)) > 1}
+
+
+def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
     title = f"## {PAPERS[chapter]}"
-    if not (results := largest_run(chapter)):
+    if not (run := published(chapter)):
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
-    claims = results["claims"]
-    origin = results["provenance"]
+    claims = run.results["claims"]
+    origin = run.results["provenance"]
     fragile = _fragile(chapter)
-    size = "the published size"
-    if not published(chapter):
-        size = "**a reduced size** (the `book` profile; there is no record at the published one)"
+    smaller = _smaller(chapter)
     counts = ", ".join(
         f"{n} {v}" for v, n in Counter(c["verdict"] for c in claims).most_common()
     )
     lines = [
         title,
-        f"\n{{doc}}`The chapter <chapters/{chapter}>`, at {size}, recorded on "
+        f"\n{{doc}}`The chapter <chapters/{chapter}>`, recorded on "
         f"{origin['date']} with MNE-Python {origin['versions']['mne']}: {counts}.\n",
         "| Claim | The paper | Ours | Verdict |\n|---|---|---|---|",
     ]
@@ -68,8 +63,11 @@ def _section(chapter: str, reasons: dict[str, str]) -> str:
         verdict = f"**{claim['verdict']}**" + f" ({claim['checks']})" * (
             claim["verdict"] == "partly"
         )
-        if others := fragile.get(claim["id"]):
+        others = smaller.get(claim["id"], [claim["verdict"]])
+        if claim["id"] in fragile:
             verdict += f"; *fragile*: {', '.join(others)}"
+        elif others[0] != claim["verdict"]:
+            verdict += f"; *when smaller*: {others[0]}"
         ours = as_text(f"{claim['data'].capitalize()}. {claim['ours']}")
         lines.append(
             f"| {claim['id']} | {as_text(claim['paper'])} | {ours} | {verdict} |"
@@ -79,8 +77,11 @@ def _section(chapter: str, reasons: dict[str, str]) -> str:
             "\nOther seeds have not been recorded, so no verdict is marked as fragile."
         )
     for claim in claims:
-        if claim["verdict"] != "reproduced" and claim["id"] in reasons:
-            lines.append(f"\n**Why not {claim['id']}?** {reasons[claim['id']]}")
+        name = claim["id"]
+        if claim["verdict"] != "reproduced" and name in reasons["misses"]:
+            lines.append(f"\n**Why not {name}?** {reasons['misses'][name]}")
+        if name in reasons["cautions"]:
+            lines.append(f"\n**A caution on {name}.** {reasons['cautions'][name]}")
     return "\n".join(lines)
 
 
@@ -92,9 +93,9 @@ def draw(path: Path) -> None:
     figure = Figure((7.4, 2.5), layout="constrained")
     ax = figure.subplots()
     for row, chapter in enumerate(PAPERS):
-        results = largest_run(chapter)
+        run = published(chapter)
         fragile = _fragile(chapter)
-        for column, claim in enumerate(results["claims"] if results else []):
+        for column, claim in enumerate(run.results["claims"] if run else []):
             fill, ink = _LOOKS[claim["verdict"]]
             label = claim["id"] + "*" * (claim["id"] in fragile)
             ax.add_patch(Rectangle((column + 0.05, row - 0.42), 0.9, 0.84, color=fill))
@@ -108,11 +109,7 @@ def draw(path: Path) -> None:
                 fontsize=9,
             )
     ax.set(xlim=(0, 10), ylim=(len(PAPERS) - 0.5, -0.5), xticks=[])
-    names = [
-        paper + "\n(reduced size)" * (not published(chapter))
-        for chapter, paper in PAPERS.items()
-    ]
-    ax.set_yticks(range(len(PAPERS)), names, fontsize=9)
+    ax.set_yticks(range(len(PAPERS)), PAPERS.values(), fontsize=9)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     keys = [

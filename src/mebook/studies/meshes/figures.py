@@ -213,6 +213,15 @@ def algorithms(scores: pd.DataFrame, distances: pd.DataFrame) -> Figure:
     return figure
 
 
+def beside(
+    scores: pd.DataFrame, algorithm: str, others: pd.DataFrame, distances: pd.DataFrame
+) -> Figure:
+    """`algorithms` for one of the paper's, and the `others` that go past it."""
+    return algorithms(
+        pd.concat([scores[scores.algorithm == algorithm], others]), distances
+    )
+
+
 def groups(scores: pd.DataFrame, algorithm: str) -> Figure:
     """The paper's Fig. 4."""
     figure, (left, right) = panels(1, 2, 3.0)

@@ -5,8 +5,8 @@ from math import comb
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from mebook.stats.anova import contrast
 from mebook.stats.model_comparison import exceedance
 from mebook.studies.meshes.settings import TRUE
 
@@ -34,9 +34,12 @@ def change(table: pd.DataFrame) -> pd.DataFrame:
 
 def p_values(changes: pd.DataFrame) -> pd.Series:
     """Two-sided p of each mesh's t-test against zero; 1 where the mesh is not worse."""
-    tests = {h: contrast(changes[h].to_numpy()) for h in changes}
+    values = changes.to_numpy()
+    mean, n = values.mean(0), len(values)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = mean / values.std(0, ddof=1) * np.sqrt(n)
     return pd.Series(
-        {h: test.p if test.difference < 0 else 1.0 for h, test in tests.items()}
+        np.where(mean < 0, 2 * stats.t.cdf(t, n - 1), 1.0), changes.columns
     )
 
 
@@ -134,3 +137,14 @@ def by_number_of_subjects(
         ):
             rows.append({"n_subjects": size, "hdh": hdh(table.iloc[list(members)])})
     return pd.DataFrame(rows)
+
+
+def with_and_without_noise(
+    scores: pd.DataFrame, algorithm: str, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """`by_number_of_subjects` for the data as they are, and for the noisiest control."""
+    kinds = {"Without added noise": "main", "With noise at −20 dB": "-20 dB"}
+    return {
+        label: by_number_of_subjects(pick(scores, algorithm, data), rng)
+        for label, data in kinds.items()
+    }
