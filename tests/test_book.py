@@ -46,8 +46,11 @@ def test_outputs_are_clean_and_plain_code_agrees_with_the_package(book, chapter)
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_student_notebooks_run_under_plain_papermill(book, chapter, tmp_path):
+def test_student_notebooks_run_under_plain_papermill_without_recordings(
+    book, chapter, tmp_path, monkeypatch
+):
     """Their units of work are in the cache from building the book."""
+    monkeypatch.setenv("MEBOOK_DATA", str(tmp_path / "empty"))
     assert main(["notebooks", str(tmp_path), "--student"]) == 0
     done = papermill.execute_notebook(
         tmp_path / f"{chapter}.ipynb", None, {"profile": "smoke"}, progress_bar=False

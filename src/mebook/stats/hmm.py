@@ -96,9 +96,11 @@ def _rows_to_one(matrix: Array) -> Array:
 
 def _covariances(samples: Array, shares: Array) -> Array:
     covariances = []
-    for share in shares.T:
-        used = share > 1e-9
-        weighted = samples[used] * np.sqrt(share[used, None]).astype(samples.dtype)
+    room = np.empty(samples.shape, samples.dtype)
+    for share in np.ascontiguousarray(shares.T):
+        used = np.flatnonzero(share > 1e-9)
+        weighted = samples.take(used, 0, room[: len(used)], mode="clip")
+        weighted *= np.sqrt(share[used, None]).astype(samples.dtype)
         # A hundredth of a sample at unit variance keeps an abandoned state invertible.
         covariances.append(
             (weighted.T @ weighted + 0.01 * np.eye(samples.shape[1]))
