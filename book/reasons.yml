@@ -29,8 +29,8 @@ misses:
     Only the order of gGS and gARD differs, and in the paper those two lie about one standard error
     apart. All four gains are of about the paper's size, although nothing was fitted to them.
   G3: >-
-    Constraints raise the peak t, as in the paper, but they help ARD so much more than GS that the two
-    end level. Every simulated person has the same two focal sources, which probably suits a shared
+    Constraints raise the peak t, as in the paper, but they help ARD so much more than GS that gARD overtakes gGS,
+    and on average the two searches are level. Every simulated person has the same two focal sources, which probably suits a shared
     sparse prior better than real brains do. Note that these t values cannot be trusted under
     constraints: the same test is significant in every group when there is no response.
   G4: >-
