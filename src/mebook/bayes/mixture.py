@@ -41,7 +41,7 @@ class Mixture:
         members: Array | None = None,
         precision: DTypeLike = float,
     ) -> None:
-        self.n, self.precision = n, precision
+        self.n = n
         self.diagonals = np.zeros((0, n)) if diagonals is None else diagonals
         self.matrices = np.asarray(
             np.zeros((0, n, n)) if matrices is None else matrices, precision

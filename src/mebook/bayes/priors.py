@@ -16,7 +16,7 @@ from mebook.arrays import Array, divided
 from mebook.bayes import patches, search
 from mebook.bayes.mixture import Mixture, inverse
 from mebook.bayes.reml import TODAY, ReML, fit
-from mebook.inverse.linalg import whitener
+from mebook.inverse.linalg import triangular_root, whitener
 
 METHODS = ("MMN", "LOR", "EBB", "GS", "ARD", "MSP")
 _BLOCK = 1024  # vertices a step
@@ -140,8 +140,8 @@ class SourceModel:
         root, failed = lapack.dpotrf(inverse(scatter)[0], lower=True)
         if failed or data.rank:  # then within the dimensions that the data hold
             root = np.zeros((n, n))
-            triangle = np.linalg.qr(whitener(scatter, data.rank)).R
-            root[:, : len(triangle)] = triangle.T
+            triangle = triangular_root(whitener(scatter, data.rank).T)
+            root[:, : triangle.shape[1]] = triangle
         # Hidden channels get zeros, so the lead field need not be copied without them.
         whole = np.zeros((n_all, n_all), self.fields.dtype, order="F")
         whole[np.ix_(data.channels, data.channels)] = root

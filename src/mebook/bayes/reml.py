@@ -128,7 +128,7 @@ class Objective:
         per = mixture.n if scheme.of_2008 else 1 / mixture.n
         self.scale = per * np.trace(scatter) / n_samples
         self.units = 1 / np.maximum(per * mixture.traces, np.finfo(float).tiny)
-        self.sample = (scatter / (n_samples * self.scale)).astype(mixture.precision)
+        self.sample = (scatter / (n_samples * self.scale)).astype(mixture.columns.dtype)
         self.floor = floor / self.scale
 
     def weights(self, logs: Array) -> Array:

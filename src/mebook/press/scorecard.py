@@ -38,8 +38,8 @@ def _smaller(chapter: str) -> dict[str, list[str]]:
     return verdicts
 
 
-def _fragile(chapter: str) -> set[str]:
-    return {name for name, each in _smaller(chapter).items() if len(set(each)) > 1}
+def _fragile(smaller: dict[str, list[str]]) -> set[str]:
+    return {name for name, each in smaller.items() if len(set(each)) > 1}
 
 
 def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
@@ -48,8 +48,8 @@ def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
     claims = run.results["claims"]
     origin = run.results["provenance"]
-    fragile = _fragile(chapter)
     smaller = _smaller(chapter)
+    fragile = _fragile(smaller)
     counts = ", ".join(
         f"{n} {v}" for v, n in Counter(c["verdict"] for c in claims).most_common()
     )
@@ -72,7 +72,7 @@ def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
         lines.append(
             f"| {claim['id']} | {as_text(claim['paper'])} | {ours} | {verdict} |"
         )
-    if not seed_runs(chapter):
+    if not smaller:
         lines.append(
             "\nOther seeds have not been recorded, so no verdict is marked as fragile."
         )
@@ -94,7 +94,7 @@ def draw(path: Path) -> None:
     ax = figure.subplots()
     for row, chapter in enumerate(PAPERS):
         run = published(chapter)
-        fragile = _fragile(chapter)
+        fragile = _fragile(_smaller(chapter))
         for column, claim in enumerate(run.results["claims"] if run else []):
             fill, ink = _LOOKS[claim["verdict"]]
             label = claim["id"] + "*" * (claim["id"] in fragile)
