@@ -89,3 +89,32 @@ def table(folder, *rows):
     ]
     (path := folder / "study.csv").write_text("\n".join(quoted), encoding="utf-8")
     return path
+
+
+def small_study(chapter, folder):
+    """Write a study for a chapter, and return the parameters that run it."""
+    rows, parameters = [], {"profile": "smoke"}
+
+    def add(subject, condition, raw, **columns):
+        raw.save(path := folder / f"{subject}-{condition}-raw.fif")
+        rows.append(
+            {"subject": subject, "condition": condition, "file": path.name, **columns}
+        )
+
+    if chapter == "weights-normalisation":
+        for k, kind in enumerate(["meg", "eeg"]):
+            add(kind, "closed", resting_raw(kind, 30, seed=k))
+            add(kind, "open", resting_raw(kind, 10, seed=k + 2))
+    elif chapter == "lcmv-toolboxes":
+        add("a", "touch", evoked_raw("meg"))
+        add("b", "touch", evoked_raw("eeg", seed=1))
+        parameters |= {"active": [0.05, 0.15]}
+    elif chapter == "group-inversion":
+        for k in range(3):
+            add(f"s{k}", "touch", evoked_raw("eeg", seed=k))
+        parameters |= {"window": [0.05, 0.15], "n_subjects": 2}
+    else:
+        for k in range(4):
+            raw = resting_raw("meg", 30, seed=k, duration=20)
+            add(f"s{k}", "rest", raw, group="ab"[k // 2])
+    return parameters | {"study": str(table(folder, *rows))}
