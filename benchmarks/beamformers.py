@@ -10,11 +10,11 @@ from scipy import sparse
 from timing import Result, seconds
 
 import mebook
-from mebook import template
-from mebook.forward.head import bem_solution
-from mebook.stats.permutation import paired_test
-from mebook.stats.tfce import STEP
-from mebook.toolboxes.pipelines import TOOLBOXES
+from mebook.data import template
+from mebook.numerics.forward.head import bem_solution
+from mebook.numerics.stats.permutation import paired_test
+from mebook.numerics.stats.tfce import STEP
+from mebook.numerics.toolboxes.pipelines import TOOLBOXES
 
 
 def scans() -> Iterator[Result]:

@@ -9,18 +9,18 @@ import plain
 from hmmlearn.hmm import GaussianHMM
 from timing import Result, seconds
 
-from mebook import template
-from mebook.bayes import patches
-from mebook.bayes.group import GroupHead, Subject, invert_subjects
-from mebook.bayes.priors import SourceModel
-from mebook.bayes.validation import Fold
-from mebook.forward.coils import Coils
-from mebook.forward.geometry import move_mesh
-from mebook.forward.head import boundary_elements
-from mebook.forward.shell import Shell
-from mebook.simulate import median_nerve, networks, people
-from mebook.stats.hmm import HMM
-from mebook.studies.group.recordings import preprocess
+from mebook.data import template
+from mebook.data.simulate import median_nerve, networks, people
+from mebook.numerics.bayes import patches
+from mebook.numerics.bayes.group import GroupHead, Subject, invert_subjects
+from mebook.numerics.bayes.priors import SourceModel
+from mebook.numerics.bayes.validation import Fold
+from mebook.numerics.forward.coils import Coils
+from mebook.numerics.forward.geometry import move_mesh
+from mebook.numerics.forward.head import boundary_elements
+from mebook.numerics.forward.shell import Shell
+from mebook.numerics.stats.hmm import HMM
+from mebook.studies.litvak2008.recordings import preprocess
 
 _PLAIN = "plain NumPy"
 

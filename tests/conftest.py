@@ -8,8 +8,8 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from mebook.chapters import parameter_model
 from mebook.press import source
+from mebook.studies.catalogue import parameter_model
 
 matplotlib.use("Agg")
 mne.set_log_level("ERROR")

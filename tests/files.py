@@ -5,9 +5,9 @@ from functools import cache
 import mne
 import numpy as np
 
-from mebook import template
-from mebook.forward.head import leadfield
-from mebook.recordings.placement import standard_positions
+from mebook.data import template
+from mebook.data.recordings.placement import standard_positions
+from mebook.numerics.forward.head import leadfield
 
 SOURCE_MNI = np.array([-0.048, -0.016, 0.048])
 SOURCE = template.head().locate(SOURCE_MNI)

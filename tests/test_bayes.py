@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from scipy import sparse, stats
 
 from mebook import ConvergenceWarning, InputError, Mesh, invert, invert_group, reml
-from mebook.bayes import patches, search
-from mebook.bayes.mixture import Mixture
-from mebook.bayes.priors import Data, SourceModel
-from mebook.bayes.reml import TODAY, Objective, Scheme, fit
-from mebook.bayes.validation import Fold
-from mebook.forward.geometry import sphere_mesh
+from mebook.numerics.bayes import patches, search
+from mebook.numerics.bayes.mixture import Mixture
+from mebook.numerics.bayes.priors import Data, SourceModel
+from mebook.numerics.bayes.reml import TODAY, Objective, Scheme, fit
+from mebook.numerics.bayes.validation import Fold
+from mebook.numerics.forward.geometry import sphere_mesh
 
 EEG = {"window": (0.01, 0.04), "band": (1, 256)}
 SPM_NAME = {"MMN": "IID"}

@@ -10,8 +10,8 @@ import papermill
 import pytest
 from playwright.sync_api import sync_playwright
 
-from mebook.chapters import CHAPTERS
-from mebook.cli import main
+from mebook.press.cli import main
+from mebook.studies.catalogue import CHAPTERS
 
 pytestmark = pytest.mark.xdist_group("book")
 

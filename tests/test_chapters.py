@@ -8,10 +8,10 @@ import zipfile
 import papermill
 import pytest
 
-from mebook import places
-from mebook.chapters import CHAPTERS, parameter_model
-from mebook.cli import main
+from mebook.base import places
 from mebook.press import export, source
+from mebook.press.cli import main
+from mebook.studies.catalogue import CHAPTERS, parameter_model
 
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS)
 

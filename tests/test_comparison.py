@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from conftest import relative_error, settings_of
 
-from mebook import template
-from mebook.recordings.sss import sss_matrix
-from mebook.simulate import evoked
-from mebook.studies.toolboxes import beyond, phantom, simulated
-from mebook.studies.toolboxes import recorded as responses
-from mebook.studies.toolboxes.superposition import Superposition
-from mebook.toolboxes.covariance import Windows
-from mebook.toolboxes.measures import measure
-from mebook.toolboxes.pipelines import PIPELINES, TOOLBOXES
-from mebook.toolboxes.trials import epoch_times, from_continuous
+from mebook.data import template
+from mebook.data.recordings.sss import sss_matrix
+from mebook.data.simulate import evoked
+from mebook.numerics.toolboxes.covariance import Windows
+from mebook.numerics.toolboxes.measures import measure
+from mebook.numerics.toolboxes.pipelines import PIPELINES, TOOLBOXES
+from mebook.numerics.toolboxes.trials import epoch_times, from_continuous
+from mebook.studies.jaiswal2020 import beyond, phantom, simulated
+from mebook.studies.jaiswal2020 import recorded as responses
+from mebook.studies.jaiswal2020.superposition import Superposition
 
 CHAPTER = "lcmv-toolboxes"
 

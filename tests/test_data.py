@@ -8,9 +8,10 @@ from importlib.resources import files
 import pytest
 import yaml
 
-from mebook import data, places
-from mebook.chapters import CHAPTERS
-from mebook.cli import main
+from mebook.base import places
+from mebook.data import manifest
+from mebook.press.cli import main
+from mebook.studies.catalogue import CHAPTERS
 
 BODY = b"samples" * 5000
 
@@ -57,9 +58,9 @@ def test_fetch_verify_and_mend(server, tmp_path, capsys):
     assert main(["data", "list"]) == main(["data", "verify"]) == 0
     assert main(["data", "verify", "free"]) == 1
     assert main(["data", "fetch"]) == main(["data", "fetch"]) == 0
-    assert server.asked == ["/free"] and data.present("free")
+    assert server.asked == ["/free"] and manifest.present("free")
     (tmp_path / "data/free/a b.bin").write_bytes(BODY[:-1])
-    assert main(["data", "verify"]) == 1 and not data.present("free")
+    assert main(["data", "verify"]) == 1 and not manifest.present("free")
     assert "a b.bin is damaged" in capsys.readouterr().out
     assert main(["data", "fetch"]) == main(["data", "verify"]) == 0
 
@@ -78,7 +79,7 @@ def test_restrictive_terms_come_before_any_request(server, capsys):
     assert main(["data", "fetch", "free", "tied"]) == 2
     assert "Terms of tied" in capsys.readouterr().out and not server.asked
     assert main(["data", "fetch", "tied", "--accept-terms"]) == 0
-    assert data.present("tied")
+    assert manifest.present("tied")
 
 
 def test_a_mirror_replaces_the_addresses(server, monkeypatch):
@@ -90,7 +91,7 @@ def test_a_mirror_replaces_the_addresses(server, monkeypatch):
 def test_the_manifest_is_consistent():
     listing = (files("mne") / "data/eegbci_checksums.txt").read_text()
     hashes = dict(line.split() for line in listing.splitlines())
-    for name, dataset in data.datasets().items():
+    for name, dataset in manifest.datasets().items():
         assert set(dataset.chapters) <= set(CHAPTERS)
         for file in dataset.files:
             assert file.url.startswith("https://") and len(file.sha256) == 64

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mebook import exercises
-from mebook.chapters import CHAPTERS
-from mebook.figures import widgets
+from mebook.pages import exercises, widgets
 from mebook.press import export, source
-from mebook.studies.weights import figures
+from mebook.studies.catalogue import CHAPTERS
+from mebook.studies.luckhoo2014 import figures
 
 # A slip in the solution's text, and a word from the hint that it should get.
 MISTAKES = {

@@ -5,9 +5,10 @@ from conftest import as_leadfield, mne_forward, relative_error, worst_source
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mebook import Coils, InputError, Mesh, overlapping_spheres, single_shell, template
-from mebook.forward.coils import move_coils
-from mebook.forward.geometry import (
+from mebook import Coils, InputError, Mesh, overlapping_spheres, single_shell
+from mebook.data import template
+from mebook.numerics.forward.coils import move_coils
+from mebook.numerics.forward.geometry import (
     affine,
     depth_below,
     fit_sphere,
@@ -15,9 +16,13 @@ from mebook.forward.geometry import (
     move_mesh,
     sphere_mesh,
 )
-from mebook.forward.head import bem_solution, boundary_elements, sensor_positions
-from mebook.forward.overlapping import sphere_centres
-from mebook.forward.sphere import one_sphere, sensor_fields
+from mebook.numerics.forward.head import (
+    bem_solution,
+    boundary_elements,
+    sensor_positions,
+)
+from mebook.numerics.forward.overlapping import sphere_centres
+from mebook.numerics.forward.sphere import one_sphere, sensor_fields
 
 CENTRE = np.array([0.0, 0.01, 0.04])
 SOURCES = CENTRE + np.random.default_rng(0).uniform(-0.035, 0.035, (12, 3))

@@ -7,14 +7,14 @@ from conftest import settings_of
 from scipy import stats
 from scipy.spatial import KDTree
 
-from mebook import template
-from mebook.bayes import patches
-from mebook.cli import main
-from mebook.simulate import median_nerve
-from mebook.stats.anova import between_groups, contrast, two_way
-from mebook.stats.permutation import peak_test
-from mebook.studies.group import groups, recordings
-from mebook.studies.group.images import imager
+from mebook.data import template
+from mebook.data.simulate import median_nerve
+from mebook.numerics.bayes import patches
+from mebook.numerics.stats.anova import between_groups, contrast, two_way
+from mebook.numerics.stats.permutation import peak_test
+from mebook.press.cli import main
+from mebook.studies.litvak2008 import groups, recordings
+from mebook.studies.litvak2008.images import imager
 
 CHAPTER = "group-inversion"
 

@@ -8,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import hilbert
 
-from mebook import InputError, template
-from mebook.arrays import unit
-from mebook.inverse.envelope import envelope_moments
-from mebook.inverse.lcmv import lcmv
-from mebook.inverse.linalg import numerical_rank, projected_power
-from mebook.inverse.minimum_norm import minimum_norm
+from mebook import InputError
+from mebook.data import template
+from mebook.numerics.arrays import unit
+from mebook.numerics.inverse.envelope import envelope_moments
+from mebook.numerics.inverse.lcmv import lcmv
+from mebook.numerics.inverse.linalg import numerical_rank, projected_power
+from mebook.numerics.inverse.minimum_norm import minimum_norm
 
 NORMALISATIONS = ["none", "unit-noise-gain", "unit-noise-gain-invariant", "nai"]
 seeds = st.integers(0, 2**32 - 1)

@@ -2,7 +2,7 @@ import ast
 import re
 
 import mebook
-from mebook import places
+from mebook.base import places
 
 LAYERS = [
     {"cli", "press", "__main__"},

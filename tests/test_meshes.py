@@ -12,16 +12,17 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import sph_harm_y
 
-from mebook import InputError, mesh_benchmark, template
-from mebook.cli import main
-from mebook.forward import fourier
-from mebook.forward.geometry import sphere_mesh
-from mebook.recordings.cortex import own_cortex, template_cortex
-from mebook.recordings.placement import own_head, to_mni
-from mebook.simulate import networks, people
-from mebook.stats import hmm
-from mebook.stats.model_comparison import exceedance
-from mebook.studies.meshes import benchmark, resolution, scores
+from mebook import InputError, mesh_benchmark
+from mebook.data import template
+from mebook.data.recordings.cortex import own_cortex, template_cortex
+from mebook.data.recordings.placement import own_head, to_mni
+from mebook.data.simulate import networks, people
+from mebook.numerics.forward import fourier
+from mebook.numerics.forward.geometry import sphere_mesh
+from mebook.numerics.stats import hmm
+from mebook.numerics.stats.model_comparison import exceedance
+from mebook.press.cli import main
+from mebook.studies.little2018 import benchmark, resolution, scores
 
 CHAPTER = "mesh-benchmark"
 BALL = sphere_mesh(3000).vertices

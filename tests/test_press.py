@@ -7,12 +7,12 @@ import nbformat
 import papermill
 import pytest
 
-from mebook import places
-from mebook.chapters import CHAPTERS
-from mebook.cli import main
-from mebook.errors import InputError
+from mebook.base import places
+from mebook.base.errors import InputError
 from mebook.press import commands, folder
+from mebook.press.cli import main
 from mebook.press.execute import execute
+from mebook.studies.catalogue import CHAPTERS
 
 CHAPTER = """---
 kernelspec: {name: python3, display_name: Python 3, language: python}
@@ -31,7 +31,7 @@ latency = 0.02  # latency
 ```
 
 ```{code-cell} ipython3
-from mebook.page import Page
+from mebook.pages.page import Page
 
 page = Page("primer", globals())
 page.glue(twice=2 * page.settings.moment, loud=page.settings.snr > 5)

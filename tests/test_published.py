@@ -6,15 +6,16 @@ import pytest
 import yaml
 from conftest import settings_of
 
-from mebook import data, places, results
-from mebook.chapters import PAPERS
-from mebook.published import published, seed_runs
-from mebook.studies.group import recordings
-from mebook.studies.meshes import resolution, scores
-from mebook.studies.meshes.settings import SNRS_DB
-from mebook.studies.toolboxes.simulated import Datasets
-from mebook.studies.weights import remedies, theory
-from mebook.toolboxes.pipelines import PIPELINES
+from mebook.base import places, results
+from mebook.data import manifest
+from mebook.numerics.toolboxes.pipelines import PIPELINES
+from mebook.studies.catalogue import PAPERS
+from mebook.studies.jaiswal2020.simulated import Datasets
+from mebook.studies.little2018 import resolution, scores
+from mebook.studies.little2018.settings import SNRS_DB
+from mebook.studies.litvak2008 import recordings
+from mebook.studies.luckhoo2014 import remedies, theory
+from mebook.studies.published import published, seed_runs
 
 CLAIMS = [
     f"{letter}{k}"
@@ -39,7 +40,7 @@ def test_every_claim_has_a_verdict_and_every_miss_a_reason():
 def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
     run = published(chapter)
     hashes = {
-        path.name: data.sha256(path) for path in (run.folder / "tables").iterdir()
+        path.name: manifest.sha256(path) for path in (run.folder / "tables").iterdir()
     }
     assert hashes == run.results["provenance"]["tables"]
     assert run.results["parameters"] == settings_of(

@@ -15,26 +15,21 @@ from conftest import (
     worst_source,
 )
 
-from mebook import (
-    InputError,
-    invert_response,
-    invert_responses,
-    memory,
-    scan_response,
-    template,
-)
-from mebook.data import sha256
-from mebook.forward.geometry import move
-from mebook.forward.head import bem_solution
-from mebook.recordings import load
-from mebook.recordings.table import Row
-from mebook.responses.head_models import model_leadfield
-from mebook.responses.scanning import beamform, summarise_response
-from mebook.studies.group import groups
-from mebook.studies.toolboxes import recorded as responses
-from mebook.studies.weights import cohorts
-from mebook.studies.weights.group import run_group
-from mebook.toolboxes.pipelines import PIPELINES
+from mebook import InputError, invert_response, invert_responses, scan_response
+from mebook.base.hashes import sha256
+from mebook.data import template
+from mebook.data.recordings import load
+from mebook.data.recordings.table import Row
+from mebook.numerics.forward.geometry import move
+from mebook.numerics.forward.head import bem_solution
+from mebook.numerics.toolboxes.pipelines import PIPELINES
+from mebook.running import memory
+from mebook.steps.head_models import model_leadfield
+from mebook.steps.scanning import beamform, summarise_response
+from mebook.studies.jaiswal2020 import recorded as responses
+from mebook.studies.litvak2008 import groups
+from mebook.studies.luckhoo2014 import cohorts
+from mebook.studies.luckhoo2014.group import run_group
 
 pytestmark = pytest.mark.filterwarnings("ignore::mebook.ConvergenceWarning")
 WINDOWS = {"active": (0.05, 0.15), "baseline": (-0.2, -0.02)}

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy import ndimage, sparse, stats
 
 from mebook import InputError
-from mebook.stats.permutation import paired_test
-from mebook.stats.tfce import STEP, tfce
+from mebook.numerics.stats.permutation import paired_test
+from mebook.numerics.stats.tfce import STEP, tfce
 
 SHAPE = (5, 4, 4)
 ADJACENCY = sparse.csr_array(mne.stats.combine_adjacency(*SHAPE))

@@ -7,9 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mebook import InputError, glue, results
+from mebook import InputError
+from mebook.base import results
+from mebook.data.recordings.table import read_table
+from mebook.pages import glue
 from mebook.press.parameter_file import read_parameters
-from mebook.recordings.table import read_table
 
 CLEAN = (
     "subject,condition,file,bads\n007,closed,Zoë's data/a 1.fif,Fp1\nNA,open,b.fif,\n"

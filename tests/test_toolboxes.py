@@ -10,12 +10,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mebook import InputError, PreparedLeadfield, band_pass, scan
-from mebook.inverse.linalg import by_point, strongest_directions
-from mebook.inverse.small import eigh
-from mebook.studies.toolboxes.beyond import swaps
-from mebook.toolboxes.beamformer import Beamformer
-from mebook.toolboxes.covariance import Summary, Windows, summarise, typical_trials
-from mebook.toolboxes.pipelines import PIPELINES, UNITS
+from mebook.numerics.inverse.linalg import by_point, strongest_directions
+from mebook.numerics.inverse.small import eigh
+from mebook.numerics.toolboxes.beamformer import Beamformer
+from mebook.numerics.toolboxes.covariance import (
+    Summary,
+    Windows,
+    summarise,
+    typical_trials,
+)
+from mebook.numerics.toolboxes.pipelines import PIPELINES, UNITS
+from mebook.studies.jaiswal2020.beyond import swaps
 
 MAPS = {
     "mne": "mne113_map",

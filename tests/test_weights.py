@@ -8,17 +8,17 @@ import pytest
 from conftest import relative_error, settings_of
 from scipy import signal
 
-from mebook import template
-from mebook.cli import main
-from mebook.recordings import continuous
-from mebook.recordings.ica import find_artefacts
-from mebook.recordings.recording import Recording
-from mebook.simulate import noise, people, resting
-from mebook.simulate.artefacts import draw_artefacts
-from mebook.stats.permutation import PairedTest
-from mebook.studies.weights import cohorts, theory, verdicts
-from mebook.studies.weights.group import run_group
-from mebook.studies.weights.pipeline import analyse_subject
+from mebook.data import template
+from mebook.data.recordings import continuous
+from mebook.data.recordings.ica import find_artefacts
+from mebook.data.recordings.recording import Recording
+from mebook.data.simulate import noise, people, resting
+from mebook.data.simulate.artefacts import draw_artefacts
+from mebook.numerics.stats.permutation import PairedTest
+from mebook.press.cli import main
+from mebook.studies.luckhoo2014 import cohorts, theory, verdicts
+from mebook.studies.luckhoo2014.group import run_group
+from mebook.studies.luckhoo2014.pipeline import analyse_subject
 
 CHAPTER = "weights-normalisation"
 

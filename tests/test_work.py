@@ -15,9 +15,10 @@ import units
 from conftest import settings_of
 from distributed import LocalCluster
 
-from mebook import InputError, store
-from mebook.studies.group import groups
-from mebook.work import close_pool, random, run_units
+from mebook import InputError
+from mebook.running import store
+from mebook.running.work import close_pool, random, run_units
+from mebook.studies.litvak2008 import groups
 
 TESTS = str(Path(__file__).parent)
 
@@ -80,7 +81,7 @@ def test_damaged_and_planted_entries_are_recomputed(tmp_path):
 
 
 def test_a_changed_file_or_parameter_is_another_unit(tmp_path):
-    from mebook.recordings.table import Row
+    from mebook.data.recordings.table import Row
 
     def entry(**changes):
         row = Row(1, "s", "c", tmp_path / "x.vhdr")

@@ -7,8 +7,8 @@ import uuid
 from functools import partial
 from pathlib import Path
 
-from mebook.parameters import StudyParameters
-from mebook.work import random, run_units
+from mebook.running.work import random, run_units
+from mebook.studies.parameters import StudyParameters
 
 
 def unit(folder, k, stall_at, die_at):

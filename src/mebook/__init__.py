@@ -7,23 +7,23 @@ chapters and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mebook.errors import ConvergenceWarning, InputError
+from mebook.base.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:
-    from mebook.bayes.group import invert_group
-    from mebook.bayes.posterior import Inversion
-    from mebook.bayes.reml import ReML, reml
-    from mebook.bayes.single import invert
-    from mebook.forward.coils import Coils
-    from mebook.forward.geometry import Mesh
-    from mebook.forward.overlapping import overlapping_spheres
-    from mebook.forward.shell import single_shell
-    from mebook.responses.inverting import invert_response, invert_responses
-    from mebook.responses.scanning import scan_response
-    from mebook.studies.meshes.benchmark import Benchmark, mesh_benchmark
-    from mebook.toolboxes.bandpass import band_pass
-    from mebook.toolboxes.beamformer import PreparedLeadfield
-    from mebook.toolboxes.scan import scan
+    from mebook.numerics.bayes.group import invert_group
+    from mebook.numerics.bayes.posterior import Inversion
+    from mebook.numerics.bayes.reml import ReML, reml
+    from mebook.numerics.bayes.single import invert
+    from mebook.numerics.forward.coils import Coils
+    from mebook.numerics.forward.geometry import Mesh
+    from mebook.numerics.forward.overlapping import overlapping_spheres
+    from mebook.numerics.forward.shell import single_shell
+    from mebook.numerics.toolboxes.bandpass import band_pass
+    from mebook.numerics.toolboxes.beamformer import PreparedLeadfield
+    from mebook.numerics.toolboxes.scan import scan
+    from mebook.steps.inverting import invert_response, invert_responses
+    from mebook.steps.scanning import scan_response
+    from mebook.studies.little2018.benchmark import Benchmark, mesh_benchmark
 
 __all__ = [
     "Benchmark",
@@ -49,23 +49,23 @@ __all__ = [
 
 # Imported on first use, so that the command line starts without MNE and numba.
 _HOMES = {
-    "Benchmark": "studies.meshes.benchmark",
-    "Coils": "forward.coils",
-    "Inversion": "bayes.posterior",
-    "Mesh": "forward.geometry",
-    "PreparedLeadfield": "toolboxes.beamformer",
-    "ReML": "bayes.reml",
-    "band_pass": "toolboxes.bandpass",
-    "invert": "bayes.single",
-    "invert_group": "bayes.group",
-    "invert_response": "responses.inverting",
-    "invert_responses": "responses.inverting",
-    "mesh_benchmark": "studies.meshes.benchmark",
-    "overlapping_spheres": "forward.overlapping",
-    "reml": "bayes.reml",
-    "scan": "toolboxes.scan",
-    "scan_response": "responses.scanning",
-    "single_shell": "forward.shell",
+    "Benchmark": "studies.little2018.benchmark",
+    "Coils": "numerics.forward.coils",
+    "Inversion": "numerics.bayes.posterior",
+    "Mesh": "numerics.forward.geometry",
+    "PreparedLeadfield": "numerics.toolboxes.beamformer",
+    "ReML": "numerics.bayes.reml",
+    "band_pass": "numerics.toolboxes.bandpass",
+    "invert": "numerics.bayes.single",
+    "invert_group": "numerics.bayes.group",
+    "invert_response": "steps.inverting",
+    "invert_responses": "steps.inverting",
+    "mesh_benchmark": "studies.little2018.benchmark",
+    "overlapping_spheres": "numerics.forward.overlapping",
+    "reml": "numerics.bayes.reml",
+    "scan": "numerics.toolboxes.scan",
+    "scan_response": "steps.scanning",
+    "single_shell": "numerics.forward.shell",
 }
 
 

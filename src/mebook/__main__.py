@@ -1,5 +1,5 @@
 import sys
 
-from mebook.cli import main
+from mebook.press.cli import main
 
 sys.exit(main())

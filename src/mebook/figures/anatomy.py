@@ -13,10 +13,10 @@ from matplotlib.image import AxesImage
 from matplotlib.pyplot import get_cmap
 from scipy.spatial import KDTree
 
-from mebook.arrays import Array, unit
+from mebook.data.template import Grid, cortex
 from mebook.figures.style import BLUE, panels
-from mebook.forward.geometry import Mesh, move
-from mebook.template import Grid, cortex
+from mebook.numerics.arrays import Array, unit
+from mebook.numerics.forward.geometry import Mesh, move
 
 # For each view: the directions of the picture's right and up, and of the viewer.
 VIEWS = {

@@ -5,9 +5,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from mebook.arrays import Array, unit
-from mebook.forward.head import sensor_positions
-from mebook.recordings.recording import SHOWN_IN
+from mebook.data.recordings.sensors import SHOWN_IN
+from mebook.numerics.arrays import Array, unit
+from mebook.numerics.forward.head import sensor_positions
 
 
 def field_map(ax: Axes, info: mne.Info, values: Array, title: str) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 
 import nbformat
 
-from mebook import data
-from mebook.chapters import CHAPTERS, parameter_model
-from mebook.errors import refuse
+from mebook.base.errors import refuse
+from mebook.data import manifest
 from mebook.press import export, folder, site, source
 from mebook.press.execute import execute
+from mebook.studies.catalogue import CHAPTERS, parameter_model
 
 
 def build(
@@ -23,7 +23,7 @@ def build(
         site.check_tex()
     given = {"profile": profile} if profile else {}
     changes = {chapter: checked_changes(chapter, given) for chapter in CHAPTERS}
-    for name, dataset in data.datasets().items():
+    for name, dataset in manifest.datasets().items():
         if not dataset.optional and (lacking := dataset.lacking()):
             print(
                 f"{name}: {lacking[0].path} is {lacking[0].state()}, so the book will "

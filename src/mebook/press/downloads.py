@@ -6,14 +6,15 @@ from collections import Counter
 
 from tqdm import tqdm
 
-from mebook import data, places
-from mebook.errors import InputError
+from mebook.base import places
+from mebook.base.errors import InputError
+from mebook.data import manifest
 
 
 def show(names: list[str]) -> None:
     """Print the data sets with their size, state, terms and credit."""
     print(f"Data folder: {places.data_folder()}")
-    for name, dataset in data.datasets(names).items():
+    for name, dataset in manifest.datasets(names).items():
         states = Counter(file.state() for file in dataset.files)
         size = sum(file.bytes for file in dataset.files) / 1e6
         summary = ", ".join(f"{count} {state}" for state, count in states.items())
@@ -26,7 +27,7 @@ def show(names: list[str]) -> None:
 def verify(names: list[str]) -> bool:
     """Check hashes. A data set that was never fetched fails only if it is named."""
     sound = True
-    for name, dataset in data.datasets(names).items():
+    for name, dataset in manifest.datasets(names).items():
         states = {file.path: file.state() for file in dataset.files}
         if not names and set(states.values()) == {"missing"}:
             print(f"{name}: not fetched")
@@ -40,7 +41,9 @@ def verify(names: list[str]) -> bool:
 
 def fetch(names: list[str], accept_terms: bool) -> None:
     """Download what is lacking of the named data sets, or of all but optional ones."""
-    chosen = {k: d for k, d in data.datasets(names).items() if names or not d.optional}
+    chosen = {
+        k: d for k, d in manifest.datasets(names).items() if names or not d.optional
+    }
     lacking = {name: files for name, d in chosen.items() if (files := d.lacking())}
     for name in lacking:
         print(name)
@@ -55,7 +58,7 @@ def fetch(names: list[str], accept_terms: bool) -> None:
     total = sum(file.bytes for file in files)
     with tqdm(total=total, unit="B", unit_scale=True, disable=not files) as bar:
         for file in files:
-            data.fetch(file)
+            manifest.fetch(file)
             bar.update(file.bytes)
     print(f"{', '.join(chosen)}: complete in {places.data_folder()}")
 
@@ -66,7 +69,7 @@ def _agreed(names: str) -> bool:
     return input(f"Do you accept the terms of {names}? [y/N] ").lower() in ("y", "yes")
 
 
-def _describe(dataset: data.Dataset) -> None:
+def _describe(dataset: manifest.Dataset) -> None:
     for line in (
         dataset.title,
         f"Used by: {', '.join(dataset.chapters)}",

@@ -24,9 +24,12 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from mebook import data, glue, places, store
-from mebook.errors import InputError, RunError
+from mebook.base import places
+from mebook.base.errors import InputError, RunError
+from mebook.data import manifest
+from mebook.pages import glue
 from mebook.press import source
+from mebook.running import store
 
 _NOTEBOOK, _VALUES = ".executed.ipynb", ".values.json"
 
@@ -150,14 +153,20 @@ def _cache_entry(
 ) -> Path:
     """The file named after everything that the chapter's outputs depend on."""
     files = [
-        f for d in data.datasets().values() if chapter in d.chapters for f in d.files
+        f
+        for d in manifest.datasets().values()
+        if chapter in d.chapters
+        for f in d.files
     ]
     ingredients = [
         [cell.source for cell in code],
         dict(changes),
-        [(f.path, f.sha256, f.local.is_file() and data.sha256(f.local)) for f in files],
+        [
+            (f.path, f.sha256, f.local.is_file() and manifest.sha256(f.local))
+            for f in files
+        ],
         store.code_version(),
-        data.sha256(folder)
+        manifest.sha256(folder)
         if (folder := places.published() / chapter).is_dir()
         else "",
     ]

@@ -11,7 +11,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 
-from mebook import glue, places
+from mebook.base import places
+from mebook.pages import glue
 from mebook.press import source
 
 _DIRECTIVE = re.compile(

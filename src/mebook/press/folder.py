@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mebook.errors import InputError
+from mebook.base.errors import InputError
 
 # Lists the files that mebook wrote. Only these are ever replaced or removed.
 _RECORD = ".mebook.json"

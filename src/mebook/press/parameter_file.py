@@ -5,9 +5,9 @@ from typing import Any
 
 import yaml
 
-from mebook.chapters import parameter_model
-from mebook.errors import InputError, refuse
-from mebook.textfile import local_path, read_text
+from mebook.base.errors import InputError, refuse
+from mebook.base.textfile import local_path, read_text
+from mebook.studies.catalogue import parameter_model
 
 
 def read_parameters(chapter: str, path: Path) -> dict[str, Any]:

@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 from joblib import cpu_count
 
-from mebook import data, places, results, store
-from mebook.chapters import PAPERS
-from mebook.errors import refuse, unknown
+from mebook.base import places, results
+from mebook.base.errors import refuse, unknown
+from mebook.data import manifest
 from mebook.press import scorecard
 from mebook.press.commands import checked_changes
 from mebook.press.execute import execute
+from mebook.running import store
+from mebook.studies.catalogue import PAPERS
 
 SEEDS = (0, 1, 2)
 
@@ -62,7 +64,7 @@ def _paper(chapter: str, folder: Path) -> None:
             table.to_csv(
                 kept, index=False, float_format=f"%.{digits}g", lineterminator="\n"
             )
-            hashes[path.name] = data.sha256(kept)
+            hashes[path.name] = manifest.sha256(kept)
         results.write_json(folder / "results.json", outcome)
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import yaml
 
-from mebook.chapters import PAPERS
-from mebook.glue import as_text
-from mebook.published import published, seed_runs
+from mebook.pages.glue import as_text
+from mebook.studies.catalogue import PAPERS
+from mebook.studies.published import published, seed_runs
 
 _MARKER = "% scorecard"
 _LOOKS = {

@@ -12,8 +12,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from mebook import places
-from mebook.errors import InputError, RunError
+from mebook.base import places
+from mebook.base.errors import InputError, RunError
 from mebook.press import export, scorecard, source
 
 _REFERENCES = "## References\n\n```{bibliography}\n```"

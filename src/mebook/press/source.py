@@ -17,9 +17,9 @@ import jupytext
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from mebook import places
-from mebook.chapters import parameter_model
-from mebook.glue import GUARD
+from mebook.base import places
+from mebook.pages.glue import GUARD
+from mebook.studies.catalogue import parameter_model
 
 _BRANCH = re.compile(r"^% (if .+|else|endif)$", re.MULTILINE)
 _SOLUTION = re.compile(

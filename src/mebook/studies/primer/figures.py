@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from mebook import template
-from mebook.arrays import Array
+from mebook.data import template
 from mebook.figures import anatomy
 from mebook.figures.sensors import field_map
 from mebook.figures.style import BLUE, COLOURS, GREY, VERMILION, panels
-from mebook.forward.head import sensor_positions
+from mebook.numerics.arrays import Array
+from mebook.numerics.forward.head import sensor_positions
 
 
 def helmet_and_fields(

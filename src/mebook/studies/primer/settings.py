@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mebook.parameters import About, Parameters
+from mebook.studies.parameters import About, Parameters
 
 
 class Settings(Parameters):

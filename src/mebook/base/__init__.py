@@ -1,0 +1,1 @@
+"""Errors, folders and file formats, which every layer uses."""

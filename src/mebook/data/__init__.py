@@ -1,0 +1,1 @@
+"""Simulated and recorded data, handed over as the same objects."""

@@ -1,0 +1,35 @@
+"""The 256-channel median-nerve response that the spharapy package ships."""
+
+import mne
+import numpy as np
+from spharapy.datasets import load_eeg_256_channel_study
+
+from mebook.data.recordings.placement import place_template
+from mebook.data.recordings.recording import Recording
+
+
+def load_median_nerve() -> Recording:
+    """The average of about 6,000 stimuli to the right forearm, on the template head.
+
+    It is re-referenced to the average, with the mean before the stimulus removed.
+    """
+    study = load_eeg_256_channel_study()
+    # The package's labels do not follow its rows, so the channels are numbered.
+    names = [f"E{k + 1}" for k in range(len(study["eegdata"]))]
+    info = mne.create_info(names, 2048.0, "eeg")
+    # Its axes are not documented. The maps show that x points forward and y left.
+    x, y, z = study["vertlist"].T / 1e3
+    places = dict(zip(names, np.column_stack([-y, x, z]), strict=True))
+    info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
+    head, anatomy = place_template(info, names)
+    volts = (study["eegdata"] - study["eegdata"].mean(0)) * 1e-6
+    evoked = mne.EvokedArray(
+        volts,
+        info,
+        -0.05,
+        "right median nerve",
+        6000,
+        baseline=(None, -0.005),
+        verbose="error",
+    )
+    return Recording("1", evoked.comment, evoked, head, anatomy, tuple(names), {})

@@ -1,0 +1,248 @@
+"""Litvak and Friston's group inversion, as SPM computed it in 2008."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from mebook.base.errors import ConvergenceWarning, InputError, unknown
+from mebook.numerics.arrays import Array, checked
+from mebook.numerics.bayes import patches, reduce, search
+from mebook.numerics.bayes.mixture import Mixture
+from mebook.numerics.bayes.posterior import Inversion, posterior
+from mebook.numerics.bayes.reml import Y2008, fit
+from mebook.numerics.bayes.single import checked_leadfield
+from mebook.numerics.forward.geometry import Mesh
+from mebook.numerics.inverse.linalg import descending
+
+METHODS = ("MMN", "GS", "ARD")
+
+
+def invert_group(
+    data: Sequence[Array],
+    leadfields: Sequence[Array],
+    mesh: Mesh,
+    times: Array | Sequence[Array],
+    method: str,
+    *,
+    window: tuple[float, float],
+    band: tuple[float, float],
+    n_patches: int = 256,
+) -> list[Inversion]:
+    """Invert averages under one source prior, learned from all of them.
+
+    With one subject this is the same inversion without group constraints.
+
+    Parameters
+    ----------
+    data : list of array, shape (n_channels, n_times)
+        An average for each subject. Channels may differ; the units must not.
+    leadfields : list of array, shape (n_channels, n_vertices)
+        Of dipoles normal to each subject's copy of the mesh.
+    mesh : Mesh
+        The shared mesh, left and right being mirror images in x = 0.
+    times : array, shape (n_times,), or a list with one for each subject
+        In seconds.
+    method : "MMN", "GS" or "ARD"
+        Minimum norm, or patches weighted by greedy search or by ARD.
+    window, band : (float, float)
+        The times (s) and frequencies (Hz) to invert.
+    n_patches : int
+        Centres. Each gives a patch, its mirror image and their sum.
+
+    Returns
+    -------
+    inversions : list of Inversion
+        With ``power``, ``free_energy`` and more. It warns if one did not converge.
+    """
+    if method not in METHODS:
+        raise InputError(unknown("method", str(method), METHODS))
+    if not len(data) or len(data) != len(leadfields):
+        raise InputError(
+            f"Give one lead field for each average, not {len(leadfields)} for {len(data)}."
+        )
+    each_times = [times] * len(data) if np.ndim(times[0]) == 0 else list(times)
+    if len(each_times) != len(data):
+        raise InputError("times must be one array, or one for each average.")
+    subjects = []
+    for k, (average, leadfield, own_times) in enumerate(
+        zip(data, leadfields, each_times, strict=True)
+    ):
+        head = GroupHead(
+            checked_leadfield(f"leadfields[{k}]", leadfield, mesh), mesh, n_patches
+        )
+        average = checked(f"data[{k}]", average, len(leadfield), len(own_times))
+        subjects.append(
+            Subject.of(head, average, np.asarray(own_times, float), window, band)
+        )
+    inversions = invert_subjects(subjects, method)[0]
+    if not all(inversion.converged for inversion in inversions):
+        warnings.warn(
+            f"The {method} inversion did not converge.", ConvergenceWarning, 2
+        )
+    return inversions
+
+
+def _rescaling(values: Array) -> float:
+    """The power of 1000 that brings `values` nearest to 1."""
+    return float(
+        1000.0 ** -np.round(np.log10(np.abs(values - values.mean()).mean()) / 3)
+    )
+
+
+@dataclass(eq=False)
+class GroupHead:
+    """A lead field, with what every group that it is part of needs of it."""
+
+    leadfield: Array
+    mesh: Mesh
+    n_patches: int
+    scale: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.scale = _rescaling(self.leadfield)
+        self.leadfield = self.scale * self.leadfield
+
+    @cached_property
+    def gram(self) -> Array:
+        return self.leadfield @ self.leadfield.T
+
+    @cached_property
+    def axes(self) -> Array:
+        """The sensor patterns that the lead field reaches."""
+        return reduce.modes(self.gram, np.exp(-16))[:, :128]
+
+    @cached_property
+    def shapes(self) -> sparse.csr_array:
+        return patches.bilateral_patches(self.mesh, self.n_patches)
+
+    @cached_property
+    def patch_fields(self) -> Array:
+        return patches.spread(self.shapes, self.leadfield.T).T
+
+    def alignment(self, first: "GroupHead") -> Array:
+        """The matrix A of Eq. 3: from these sensors to the first subject's patterns."""
+        reach = np.einsum("ij,ij->j", self.axes, self.gram @ self.axes)
+        return (
+            first.axes.T
+            @ (first.leadfield @ self.leadfield.T)
+            @ (self.axes / reach)
+            @ self.axes.T
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """One average, reduced to its temporal modes."""
+
+    head: GroupHead
+    times: Array
+    modes: Array
+    share: float  # of the tapered data's variance that the modes hold
+    reduced: Array  # (channels, modes)
+    decorrelating: Array  # the inverse root of the modes' temporal correlations
+
+    @classmethod
+    def of(
+        cls,
+        head: GroupHead,
+        average: Array,
+        times: Array,
+        window: tuple[float, float],
+        band: tuple[float, float],
+    ) -> "Subject":
+        inside = reduce.window_samples(times, window)
+        average, times = average[:, inside], times[inside]
+        if not np.ptp(average, axis=1).any():
+            raise InputError("An average is flat in the window.")
+        modes, share = reduce.kaiser_modes(
+            average, reduce.cosines(times, band, ends=False)
+        )
+        values, vectors = descending(
+            modes.T @ reduce.temporal_covariance(times) @ modes
+        )
+        root = vectors / np.sqrt(np.maximum(values, 1e-14 * values[0])) @ vectors.T
+        return cls(head, times, modes, share, average @ modes, root)
+
+
+def invert_subjects(
+    subjects: Sequence[Subject], method: str
+) -> tuple[list[Inversion], search.Search | None]:
+    """Both stages for prepared subjects. Also returns the search, if there was one."""
+    scale = _rescaling(
+        np.concatenate([subject.reduced.ravel() for subject in subjects])
+    )
+    found = None if method == "MMN" else _first_stage(subjects, method, scale)
+    variances = None if found is None else found.variances
+    if method == "GS" and variances is not None:
+        variances = search.fewer_than_128(variances)
+    converged = found is None or found.converged
+    return [
+        _second_stage(subject, variances, scale, converged) for subject in subjects
+    ], found
+
+
+def _first_stage(
+    subjects: Sequence[Subject], method: str, scale: float
+) -> search.Search:
+    """Eq. 4: the patches' variances, from all subjects' aligned data."""
+    first = subjects[0].head
+    alignments = [subject.head.alignment(first) for subject in subjects]
+    pooled = []
+    for subject, alignment in zip(subjects, alignments, strict=True):
+        aligned = scale * alignment @ subject.reduced @ subject.decorrelating
+        # Divided by the squared norm, as SPM did: strong subjects count less.
+        pooled.append(aligned * np.linalg.norm(alignment) / np.sum(aligned**2))
+    columns = np.hstack(pooled)
+    noise = np.array([alignment @ alignment.T for alignment in alignments])
+    fields, scatter = first.axes.T @ first.patch_fields, columns @ columns.T
+    if method == "GS":
+        return search.greedy(fields, scatter, columns.shape[1], noise)
+    # SPM's ARD counted every column once for each subject.
+    return search.ard(fields, scatter, columns.shape[1] * len(subjects), noise)
+
+
+def _second_stage(
+    subject: Subject, variances: Array | None, scale: float, converged: bool
+) -> Inversion:
+    """Eq. 7 and 8, in the subject's own channels. No `variances` means minimum norm."""
+    head = subject.head
+    if variances is None:
+        shape = head.gram
+        spread = head.leadfield.T
+        diagonal = np.ones(head.leadfield.shape[1])
+    else:
+        used = np.flatnonzero(variances)
+        weights = variances[used] / variances.max()
+        fields = head.patch_fields[:, used]
+        shapes = head.shapes[used].T
+        shape = fields * weights @ fields.T
+        spread = shapes @ (fields * weights).T
+        diagonal = shapes.power(2) @ weights
+    values, axes = descending(shape)
+    white = axes.T @ (scale * subject.reduced) @ subject.decorrelating
+    mixture = Mixture(len(values), np.array([np.ones(len(values)), values]))
+    result = fit(mixture, white @ white.T, white.shape[1], Y2008)
+    weight = result.weights[1]
+    reached = np.flatnonzero(diagonal)
+    sources = np.zeros((len(diagonal), white.shape[1]))
+    variance = np.zeros(len(diagonal))
+    sources[reached], variance[reached] = posterior(
+        weight * spread[reached],
+        weight * diagonal[reached],
+        axes @ result.covariance @ axes.T,
+        scale * subject.reduced,
+    )
+    converged = converged and result.converged
+    return Inversion(
+        subject.times,
+        subject.modes,
+        sources,
+        variance,
+        result.free_energy,
+        converged,
+        head.scale / scale,
+    )

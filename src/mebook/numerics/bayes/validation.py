@@ -1,0 +1,63 @@
+"""Cross-validation over channels: invert some, and predict the rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mebook.numerics.arrays import Array
+from mebook.numerics.bayes.priors import Data, Fitted
+from mebook.numerics.bayes.reduce import leading_modes
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """Epochs reduced to temporal modes that were chosen without the hidden channels."""
+
+    data: Data  # of the channels that an inversion sees
+    hidden: Array
+    modes: Array  # (times, modes)
+    cross: Array  # scatter (hidden, seen)
+    total: float  # the hidden channels' sum of squares
+
+    @classmethod
+    def of(
+        cls, epochs: Array, hidden: Array, n_temporal: int, rank: int | None = None
+    ) -> "Fold":
+        """The fold of `epochs` (epochs, channels, times) that hides the given channels."""
+        n_epochs, n_channels, n_times = epochs.shape
+        seen = np.setdiff1d(np.arange(n_channels), hidden)
+        rows = epochs[:, seen].reshape(-1, n_times)
+        modes = leading_modes(
+            (rows.T @ rows).astype(float), np.eye(n_times), n_temporal
+        )
+        reduced = epochs.reshape(-1, n_times) @ modes.astype(epochs.dtype)
+        columns = np.hstack(list(reduced.reshape(n_epochs, n_channels, -1))).astype(
+            float
+        )
+        scatter = columns @ columns.T
+        data = Data(
+            scatter[np.ix_(seen, seen)],
+            columns.shape[1],
+            seen,
+            rank if rank and rank < len(seen) else None,
+        )
+        return cls(
+            data,
+            hidden,
+            modes,
+            scatter[np.ix_(hidden, seen)],
+            float(scatter[hidden, hidden].sum()),
+        )
+
+    def predictor(self, fitted: Fitted) -> Array:
+        """The matrix (hidden, seen) that predicts through the fitted sources."""
+        reach = fitted.at_sensors[np.ix_(self.hidden, self.data.channels)] @ fitted.axes
+        covariance = fitted.reml.covariance
+        if len(fitted.priors) == 1:  # then it is diagonal
+            return reach / np.diagonal(covariance) @ fitted.axes.T
+        return np.linalg.solve(covariance, reach.T).T @ fitted.axes.T
+
+    def explained(self, predictor: Array) -> float:
+        """100 (1 - squared error / squared signal) over the hidden channels."""
+        gained = np.sum(predictor * (2 * self.cross - predictor @ self.data.scatter))
+        return float(100 * gained / self.total)

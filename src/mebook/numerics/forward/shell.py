@@ -1,0 +1,141 @@
+"""Nolte's single-shell head model for MEG: a sphere, corrected for the skull's shape.
+
+The true lead field has no component along the normal of the inner skull. The
+model starts from a sphere's lead field and subtracts the gradient of the
+harmonic function that best cancels that component.
+"""
+
+import mne
+import numpy as np
+
+from mebook.base.errors import InputError
+from mebook.numerics.arrays import Array, checked
+from mebook.numerics.forward.coils import Coils, to_channels
+from mebook.numerics.forward.geometry import Mesh, depth_below, fit_sphere
+from mebook.numerics.forward.sphere import sensor_fields
+
+_DEGREE = 10  # FieldTrip's and SPM's
+_BLOCK = 1024  # positions a step
+_N_HARMONICS = (_DEGREE + 1) ** 2 - 1
+
+
+def single_shell(coils: Coils | mne.Info, positions: Array, inner_skull: Mesh) -> Array:
+    """Lead fields of the single-shell model that FieldTrip and SPM use.
+
+    Parameters
+    ----------
+    coils : Coils or mne.Info
+        The sensors. An ``Info`` is read by `Coils.from_info`.
+    positions : array, shape (n_positions, 3)
+        Source positions in metres, in the frame of the sensors. The model has
+        no meaning for positions outside the skull.
+    inner_skull : Mesh
+        A closed surface in the same frame.
+
+    Returns
+    -------
+    leadfield : array, shape (n_channels, n_positions, 3)
+        In T/(A m), or T/(A m^2) for planar gradiometers.
+    """
+    coils, positions = checked_geometry(coils, positions, inner_skull)
+    return Shell(coils, inner_skull).fields(positions)
+
+
+class Shell:
+    """The single shell fitted to one skull and one set of sensors, for any sources."""
+
+    def __init__(self, coils: Coils, inner_skull: Mesh) -> None:
+        vertices, normals = inner_skull.vertices, inner_skull.normals
+        if len(vertices) < _N_HARMONICS:
+            raise InputError(
+                f"inner_skull has {len(vertices)} vertices; the single shell fits "
+                f"{_N_HARMONICS} harmonics and needs more vertices than that."
+            )
+        self.coils, (self.centre, self.radius) = coils, fit_sphere(vertices)
+        leak = np.einsum(
+            "mvi,vi->vm", sensor_fields(coils, vertices, self.centre), normals
+        )
+        design = np.einsum("hvi,vi->vh", self._gradients(vertices), normals)
+        scale = np.linalg.norm(design, axis=0)
+        self.amounts = (np.linalg.pinv(design / scale) @ leak / scale[:, None]).T
+
+    def fields(self, positions: Array, directions: Array | None = None) -> Array:
+        """Lead fields (channels, positions, 3), or (channels, positions) along `directions`."""
+        blocks = []
+        for k in range(0, len(positions), _BLOCK):
+            some = positions[k : k + _BLOCK]
+            parts = [
+                sensor_fields(self.coils, some, self.centre),
+                self._gradients(some),
+            ]
+            if directions is not None:
+                parts = [
+                    np.einsum("mpi,pi->mp", part, directions[k : k + _BLOCK])
+                    for part in parts
+                ]
+            blocks.append(
+                to_channels(
+                    self.coils, parts[0] - np.tensordot(self.amounts, parts[1], 1)
+                )
+            )
+        return np.concatenate(blocks, axis=1)
+
+    def _gradients(self, points: Array) -> Array:
+        return _harmonic_gradients((points - self.centre) / self.radius)
+
+
+def checked_geometry(
+    coils: Coils | mne.Info, positions: Array, inner_skull: Mesh
+) -> tuple[Coils, Array]:
+    """Catch the usual mistakes of unit and frame before a head model is computed."""
+    if isinstance(coils, mne.Info):
+        coils = Coils.from_info(coils)
+    if not isinstance(coils, Coils) or not isinstance(inner_skull, Mesh):
+        raise InputError("Give the sensors as Coils or mne.Info, the skull as a Mesh.")
+    positions = checked("positions", positions, "positions", 3)
+    middle = inner_skull.vertices.mean(0)
+    for name, points, limit in [
+        ("inner_skull", inner_skull.vertices, 0.5),
+        ("positions", positions, 0.5),
+        ("coils", coils.points, 2.0),
+    ]:
+        if (reach := np.abs(points - middle).max()) > limit:
+            raise InputError(
+                f"{name} reaches {reach:.3g} m from the middle of the skull. "
+                "Give all coordinates in metres."
+            )
+    inside = (depth_below(inner_skull, coils.points[:, 0]) > 0).sum()
+    if inside:
+        raise InputError(
+            f"{inside} sensors lie inside the inner skull. Check the head position, "
+            "and that sensors and skull are in the same frame."
+        )
+    return coils, positions
+
+
+def _harmonic_gradients(points: Array) -> Array:
+    """Gradients (harmonics, points, 3) of the real solid harmonics of degree 1 up.
+
+    Uses R(l, m) = r^l P(l, m) exp(i m phi) / (l + m)!, whose derivatives are again
+    such functions: d/dz lowers l, and d/dx -+ i d/dy lowers l and steps m.
+    """
+    x, y, z = points.T
+    r2 = (points**2).sum(1)
+    solid = np.zeros((_DEGREE, _DEGREE + 2, len(points)), complex)
+    solid[0, 0] = 1
+    for n in range(1, _DEGREE):
+        solid[n, n] = solid[n - 1, n - 1] * (x + 1j * y) / (2 * n)
+        for m in range(n):
+            before = r2 * solid[n - 2, m] if n > 1 else 0
+            solid[n, m] = ((2 * n - 1) * z * solid[n - 1, m] - before) / (n**2 - m**2)
+    out = np.empty((_N_HARMONICS, len(points), 3))
+    rows = iter(out)
+    for n, lower in enumerate(solid, start=1):
+        for m in range(n + 1):
+            down = lower[m - 1] if m else -lower[1].conj()
+            up = lower[m + 1]
+            gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
+            next(rows)[:] = gradient.real
+            if m:
+                next(rows)[:] = gradient.imag
+    return out

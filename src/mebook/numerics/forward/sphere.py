@@ -1,0 +1,76 @@
+"""The magnetic field of a current dipole in a conducting sphere (Sarvas's formula)."""
+
+import numba
+import numpy as np
+
+from mebook.base.errors import InputError
+from mebook.numerics.arrays import Array, checked
+from mebook.numerics.forward.coils import Coils, to_channels
+
+_MU0_OVER_4PI = 1e-7
+
+
+def one_sphere(coils: Coils, positions: Array, centre: Array) -> Array:
+    """Lead fields (channels, positions, 3) in T/(A m) for a sphere at `centre`."""
+    positions = checked("positions", positions, "positions", 3)
+    return to_channels(coils, sensor_fields(coils, positions, centre))
+
+
+def sensor_fields(coils: Coils, positions: Array, centres: Array) -> Array:
+    """Lead fields of the single sensors, for one centre or one centre a sensor."""
+    centres = np.array(np.broadcast_to(centres, (len(coils.points), 3)), dtype=float)
+    fields = np.empty((len(centres), len(positions), 3))
+    arrays = (coils.points, coils.normals, coils.weights, centres, positions.T, fields)
+    _sarvas(*map(np.ascontiguousarray, arrays))
+    if not np.isfinite(fields.sum()):
+        raise InputError("A source lies on a sensor. Are both in metres, in one frame?")
+    return fields
+
+
+@numba.njit(cache=True, error_model="numpy", fastmath={"contract", "arcp", "reassoc"})
+def _sarvas(
+    points: Array,
+    normals: Array,
+    weights: Array,
+    centres: Array,
+    sources: Array,
+    out: Array,
+) -> None:
+    # A dipole q at r gives the point p, along its normal o, the field q . (r x u)
+    # with u = (o - (grad F . o) p / F) / F. The cross product is linear in u, so
+    # u is summed over a sensor's points first. Sources are the inner loop, which
+    # the compiler turns into vector instructions.
+    n = sources.shape[1]
+    ux, uy, uz = np.empty(n), np.empty(n), np.empty(n)
+    for m in range(points.shape[0]):
+        x = sources[0] - centres[m, 0]
+        y = sources[1] - centres[m, 1]
+        z = sources[2] - centres[m, 2]
+        ux[:], uy[:], uz[:] = 0.0, 0.0, 0.0
+        for k in range(points.shape[1]):
+            w = weights[m, k] * _MU0_OVER_4PI
+            if w == 0:
+                continue
+            px = points[m, k, 0] - centres[m, 0]
+            py = points[m, k, 1] - centres[m, 1]
+            pz = points[m, k, 2] - centres[m, 2]
+            ox, oy, oz = normals[m, k, 0], normals[m, k, 1], normals[m, k, 2]
+            p = np.sqrt(px * px + py * py + pz * pz)
+            po = px * ox + py * oy + pz * oz
+            for i in range(n):
+                ax, ay, az = px - x[i], py - y[i], pz - z[i]
+                a2 = ax * ax + ay * ay + az * az
+                a = np.sqrt(a2)
+                ap = ax * px + ay * py + az * pz
+                ro = x[i] * ox + y[i] * oy + z[i] * oz
+                f_over_a = p * a + ap
+                inverse_f = 1.0 / (a * f_over_a)
+                shared = ap * f_over_a * inverse_f + 2 * p + a
+                slope = ((a2 / p + a + shared) * po - shared * ro) * inverse_f
+                ux[i] += w * inverse_f * (ox - slope * px)
+                uy[i] += w * inverse_f * (oy - slope * py)
+                uz[i] += w * inverse_f * (oz - slope * pz)
+        for i in range(n):
+            out[m, i, 0] = y[i] * uz[i] - z[i] * uy[i]
+            out[m, i, 1] = z[i] * ux[i] - x[i] * uz[i]
+            out[m, i, 2] = x[i] * uy[i] - y[i] * ux[i]

@@ -1,0 +1,101 @@
+"""The paired t-test over a map, corrected by sign flips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from mebook.base.errors import InputError
+from mebook.numerics.arrays import Array, checked, divided
+from mebook.numerics.stats.tfce import tfce
+
+ALPHA = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class PairedTest:
+    """A two-sided test at every voxel, with family-wise corrected p-values."""
+
+    t: Array
+    p: Array
+    null: Array  # the largest |TFCE| under each sign pattern, the observed one first
+
+    @property
+    def smallest_p(self) -> float:
+        """The lowest p-value that this many sign patterns can give."""
+        return 1 / len(self.null)
+
+    def rises(self, threshold: float = 0.0) -> Array:
+        """Voxels that are significant, with t above `threshold`."""
+        return (self.p <= ALPHA) & (self.t > threshold)
+
+    def falls(self, threshold: float = 0.0) -> Array:
+        """Voxels that are significant, with t below minus `threshold`."""
+        return (self.p <= ALPHA) & (self.t < -threshold)
+
+
+def paired_test(
+    differences: Array,
+    adjacency: sparse.csr_array,
+    n_permutations: int = 5000,
+    seed: int = 0,
+) -> PairedTest:
+    """Test whether differences (subjects, voxels) have mean zero.
+
+    Flipping every sign gives the same two-sided statistic, so n subjects have
+    2**(n - 1) patterns. All are used if `n_permutations` allows it; otherwise
+    that many are drawn.
+    """
+    differences = checked("differences", differences, "subjects", adjacency.shape[0])
+    n = len(differences)
+    if n < 2:
+        raise InputError("A paired test needs at least 2 subjects.")
+    length = np.linalg.norm(differences, axis=0)
+    scaled = differences / np.where(length > 0, length, 1)
+
+    def t_maps(signs: Array) -> Array:
+        total = signs @ scaled
+        # The floor keeps t finite where all subjects show the same difference.
+        return total * np.sqrt((n - 1) / np.maximum(n - total**2, 1e-12))
+
+    null = []
+    signs = sign_patterns(n, n_permutations, seed)
+    for batch in np.array_split(signs, -(-len(signs) // 128)):
+        null.append(np.abs(tfce(t_maps(batch), adjacency)).max(1))
+    maxima = np.concatenate(null)
+    t = t_maps(np.ones(n))
+    # Shaved by a rounding error, so that the observed pattern always counts itself.
+    observed = np.abs(tfce(t, adjacency)) * (1 - 1e-12)
+    p = 1 - np.searchsorted(np.sort(maxima), observed) / len(maxima)
+    return PairedTest(t, p, maxima)
+
+
+def sign_patterns(n: int, n_permutations: int, seed: int) -> Array:
+    """All patterns of n signs up to a global flip, or a draw of them; the first is all plus."""
+    if 2 ** (n - 1) <= n_permutations:
+        flips = (np.arange(2 ** (n - 1))[:, None] >> np.arange(n)) & 1
+    else:
+        flips = np.random.default_rng(seed).integers(2, size=(n_permutations, n))
+        flips[0] = 0
+    return 1.0 - 2 * flips
+
+
+def peak_test(differences: Array, seed: int = 0) -> tuple[Array, float]:
+    """The t map of differences (subjects, voxels), and its peak's corrected two-sided p.
+
+    A millionth of the largest sum of squares is added at every voxel. Otherwise a sparse
+    image would get its peak from tails that hold nothing but rounding error.
+    """
+    n = len(differences)
+    squares = (differences**2).sum(0)
+    scaled = divided(differences, np.sqrt(squares + 1e-6 * squares.max()))
+    signs = sign_patterns(n, 1024, seed).astype(np.float32)
+    single = scaled[:, squares > 0].astype(np.float32)
+    null = np.concatenate(
+        [
+            np.abs(some @ single).max(1, initial=0)
+            for some in np.array_split(signs, -(-len(signs) // 32))
+        ]
+    )
+    total = scaled.sum(0)
+    return total * np.sqrt((n - 1) / (n - total**2)), float(np.mean(null >= null[0]))

@@ -1,0 +1,1 @@
+"""What a running notebook talks to."""

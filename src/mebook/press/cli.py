@@ -1,0 +1,141 @@
+"""The ``mebook`` command."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+from mebook.base.errors import InputError, RunError, refuse
+from mebook.studies.catalogue import CHAPTERS
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could stop working when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # So that the value in "-p baseline -0.2,0" is not taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _parser() -> _Parser:
+    top = _Parser(prog="mebook", description="Build and run the chapters of mebook.")
+    top.add_argument("--version", action="version", version=version("mebook"))
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, chapter: bool = False) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=text, description=text)
+        if chapter:
+            parser.add_argument("chapter", metavar="CHAPTER", help=", ".join(CHAPTERS))
+        return parser
+
+    build = command("build", "execute every chapter and render the book")
+    build.add_argument(
+        "--out", type=Path, default=Path("_book"), metavar="DIR", help="default: _book"
+    )
+    build.add_argument("--profile", metavar="P", help="smoke, book (default) or paper")
+    build.add_argument("--fetch", action="store_true", help="download recordings first")
+
+    run = command("run", "run one chapter with your parameters or recordings", True)
+    run.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="folder for the results"
+    )
+    run.add_argument(
+        "-p",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter; write a list as 8,13",
+    )
+    run.add_argument(
+        "-f",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE.yml",
+        help="read parameters from a file; -p overrides it",
+    )
+
+    command("params", "list a chapter's parameters", True)
+    notebooks = command("notebooks", "write the chapters as notebooks for JupyterLab")
+    notebooks.add_argument("out", type=Path, metavar="DIR")
+
+    for parser in (build, notebooks):
+        parser.add_argument(
+            "--student", action="store_true", help="leave out all solutions"
+        )
+    build.add_argument(
+        "--pdf", action="store_true", help="also write mebook.pdf; needs TeX"
+    )
+
+    record = command(
+        "record", "for maintainers: renew the book's published-size tables"
+    )
+    record.add_argument(
+        "chapters", nargs="*", default=[], metavar="CHAPTER", help="default: all"
+    )
+    record.add_argument(
+        "--only", choices=["paper", "seeds"], help="one of its two parts"
+    )
+
+    data = command("data", "list, download or check the public recordings")
+    data.add_argument("action", choices=["list", "fetch", "verify"])
+    data.add_argument("names", nargs="*", default=[], metavar="NAME", help="data sets")
+    for parser in (build, data):
+        parser.add_argument(
+            "--accept-terms",
+            action="store_true",
+            help="accept restrictive terms without being asked",
+        )
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Exits with 2 for a mistake in the input, 1 for other failures."""
+    try:
+        return _dispatch(_parser().parse_args(argv))
+    except (InputError, RunError) as error:
+        print(f"mebook: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("mebook: interrupted. Earlier results are unchanged.", file=sys.stderr)
+        return 130
+
+
+def _dispatch(args: argparse.Namespace) -> int:
+    from mebook.press import commands, downloads, record
+    from mebook.press.parameter_file import read_parameters
+
+    match args.command, getattr(args, "action", None):
+        case "build", _:
+            if args.fetch:
+                downloads.fetch([], args.accept_terms)
+            commands.build(args.out, args.profile, args.student, args.pdf)
+        case "run", _:
+            names = [name for name, _ in args.p]
+            refuse(
+                f"-p {name} is given twice." for name in names if names.count(name) > 1
+            )
+            given: dict[str, Any] = {}
+            for path in args.f:
+                given |= read_parameters(args.chapter, path)
+            commands.run(args.chapter, given | dict(args.p), args.out)
+        case "params", _:
+            commands.params(args.chapter)
+        case "notebooks", _:
+            commands.notebooks(args.out, args.student)
+        case "record", _:
+            record.record(args.chapters, args.only)
+        case "data", "list":
+            downloads.show(args.names)
+        case "data", "fetch":
+            downloads.fetch(args.names, args.accept_terms)
+        case "data", "verify":
+            return 0 if downloads.verify(args.names) else 1
+    return 0

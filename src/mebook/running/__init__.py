@@ -1,0 +1,1 @@
+"""Mapping a function over a cohort: in parallel, cached and resumable."""

@@ -1,0 +1,127 @@
+"""The inversions for MNE objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+
+from mebook.base.errors import InputError
+from mebook.numerics.arrays import Array
+from mebook.numerics.bayes.group import invert_group
+from mebook.numerics.bayes.posterior import Inversion
+from mebook.numerics.bayes.single import invert
+from mebook.numerics.forward.geometry import Mesh
+from mebook.steps.given import as_estimate, cortex_of, given_recording
+
+
+def invert_response(
+    data: mne.Evoked | mne.BaseEpochs,
+    forward: mne.Forward,
+    method: str,
+    *,
+    noise_cov: mne.Covariance | None = None,
+    **options: Any,
+) -> tuple[Any, Inversion]:
+    """`invert` for MNE objects.
+
+    Channels are matched by name, and those bad in any input are left out. Projectors and
+    the EEG average reference are applied to data and lead field alike.
+
+    Parameters
+    ----------
+    data : mne.Evoked or mne.Epochs
+    forward : mne.Forward
+        On a cortical surface. Dipoles are taken normal to it.
+    method : "MMN", "LOR", "EBB", "GS", "ARD" or "MSP"
+    noise_cov : mne.Covariance, optional
+        To whiten with. By default sensor types are scaled by their typical noise.
+    **options
+        As for `invert`.
+
+    Returns
+    -------
+    estimate : mne.SourceEstimate
+        The average's currents in A m.
+    inversion : Inversion
+    """
+    samples, leadfield, mesh = _arrays(data, forward, noise_cov)
+    inversion = invert(samples, leadfield, mesh, data.times, method, **options)
+    n_epochs = len(samples) if samples.ndim == 3 else 1
+    return _estimate(inversion, forward, n_epochs), inversion
+
+
+def invert_responses(
+    evokeds: Sequence[mne.Evoked],
+    forwards: Sequence[mne.Forward],
+    method: str,
+    *,
+    window: tuple[float, float],
+    band: tuple[float, float],
+    n_patches: int = 256,
+) -> tuple[list[Any], list[Inversion]]:
+    """`invert_group` for MNE objects, with channels treated as in `invert_response`.
+
+    Parameters
+    ----------
+    evokeds : list of mne.Evoked
+    forwards : list of mne.Forward
+        On one source space, or on copies of it from ``mne.morph_source_spaces``.
+    method : "MMN", "GS" or "ARD"
+    window, band : (float, float)
+        The times (s) and frequencies (Hz) to invert.
+    n_patches : int
+
+    Returns
+    -------
+    estimates : list of mne.SourceEstimate
+        Currents in A m.
+    inversions : list of Inversion
+    """
+    if (
+        not len(evokeds)
+        or len(evokeds) != len(forwards)
+        or not all(isinstance(e, mne.Evoked) for e in evokeds)
+    ):
+        raise InputError(
+            "Give a list of mne.Evoked, and a list with an mne.Forward for each."
+        )
+    data, leadfields, meshes = zip(*map(_arrays, evokeds, forwards), strict=True)
+    if len({len(mesh.vertices) for mesh in meshes}) > 1:
+        raise InputError(
+            "The forward models have different numbers of sources. Make them from one "
+            "source space with mne.morph_source_spaces, and with mindist=0."
+        )
+    times = [evoked.times for evoked in evokeds]
+    inversions = invert_group(
+        data,
+        leadfields,
+        meshes[0],
+        times,
+        method,
+        window=window,
+        band=band,
+        n_patches=n_patches,
+    )
+    return list(map(_estimate, inversions, forwards)), inversions
+
+
+def _arrays(
+    data: Any, forward: mne.Forward, noise_cov: mne.Covariance | None = None
+) -> tuple[Array, Array, Mesh]:
+    recording = given_recording(data, forward, noise_cov)
+    names = list(recording.channels)
+    mesh = cortex_of(forward)
+    fixed = mne.convert_forward_solution(forward, force_fixed=True, verbose="error")[
+        "sol"
+    ]
+    leadfield = fixed["data"][[fixed["row_names"].index(name) for name in names]]
+    scaling = recording.scaling(names)
+    return scaling @ recording.data.get_data(names), scaling @ leadfield, mesh
+
+
+def _estimate(inversion: Inversion, forward: mne.Forward, n_epochs: int = 1) -> Any:
+    step = float(np.diff(inversion.times).mean())
+    return as_estimate(
+        inversion.time_courses / n_epochs, forward, inversion.times[0], step
+    )

@@ -1,0 +1,134 @@
+"""Simulated visual, auditory and somatosensory fields, against a fitted dipole."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from mebook.data import template
+from mebook.data.simulate import constants as c
+from mebook.data.simulate import evoked
+from mebook.numerics.arrays import Array
+from mebook.numerics.forward.geometry import move
+from mebook.numerics.forward.head import sensor_positions
+from mebook.numerics.toolboxes.covariance import Summary, Windows
+from mebook.numerics.toolboxes.measures import measure
+from mebook.numerics.toolboxes.pipelines import PIPELINES, Pipeline
+from mebook.numerics.toolboxes.trials import epoch_times
+from mebook.running.work import run_units
+from mebook.studies.jaiswal2020.dipoles import fit_dipole
+from mebook.studies.jaiswal2020.scenes import Scene, scene_of
+from mebook.studies.jaiswal2020.settings import HUMAN_BAND, Settings
+from mebook.studies.jaiswal2020.simulated import Rows, timing_channels
+
+# The paper's active windows; each baseline mirrors its window.
+_ACTIVE = {
+    "visual": (0.05, 0.2),
+    "somatosensory": (0.01, 0.1),
+    "auditory": (0.02, 0.15),
+}
+
+
+def run(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
+    """One row for each stimulus, preprocessing and pipeline, and for the data-driven `rule`."""
+    units = [partial(_sense, settings, sense, rule) for sense in _ACTIVE]
+    return pd.DataFrame(
+        [row for rows in run_units("Senses", units, settings) for row in rows]
+    )
+
+
+def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows:
+    scene = scene_of(settings)
+    sfreq, (start, stop) = scene.background[1], _ACTIVE[sense]
+    windows = Windows(
+        epoch_times(sfreq, (-stop, stop)), (start, stop), (-stop, -start), HUMAN_BAND
+    )
+    times = np.arange(round(0.3 * sfreq)) / sfreq
+    generators = c.RESPONSES[sense]
+    experiment = scene.experiment(
+        np.array([evoked.waves(times, *g[1]) for g in generators]), windows
+    )
+    methods = {name: (p, settings.reg) for name, p in PIPELINES.items()} | {
+        "data-driven": rule
+    }
+    to_mni = np.linalg.inv(scene.person.believed.from_mni)
+    rows = []
+    for stimulus in _stimuli(sense):
+        patterns = _patterns(scene)[sense, stimulus]
+        for processing, rank in scene.ranks.items():
+            first = experiment.summary(PIPELINES["mne"], patterns, processing)
+            dipoles = _reference_dipoles(scene, first, rank, sense == "auditory")
+            for name, (pipeline, reg) in methods.items():
+                summary = experiment.summary(pipeline, patterns, processing)
+                beamformer = scene.beamformer(pipeline, summary, processing, reg)
+                values = beamformer.map(scene.leadfield(pipeline.head_model))
+                peak = scene.positions[np.abs(values).argmax()]
+                nearest = dipoles[np.linalg.norm(dipoles - peak, axis=1).argmin()]
+                found = measure(
+                    values, scene.grid.mni, scene.grid.spacing, move(to_mni, dipoles)
+                )
+                rows.append(
+                    {
+                        "sense": sense,
+                        "stimulus": stimulus,
+                        "processing": processing,
+                        "pipeline": name,
+                        "snr_db": first.snr_db(
+                            timing_channels(scene.types, "grad"), rank
+                        ),
+                        **found,
+                        **{
+                            f"dipole_{k}_mm": 1e3 * x
+                            for k, x in zip("xyz", move(to_mni, nearest), strict=True)
+                        },
+                    }
+                )
+    return rows
+
+
+@lru_cache(maxsize=1)
+def _patterns(scene: Scene) -> dict[tuple[str, str], Array]:
+    """The generators' fields for each sense and stimulus: one dipole costs as much as all."""
+    places = {
+        (sense, stimulus): own
+        for sense in _ACTIVE
+        for stimulus, own in _stimuli(sense).items()
+    }
+    fields = scene.dipoles(_visible_vertices(np.vstack(list(places.values()))))[1]
+    ends = np.cumsum([len(own) for own in places.values()])
+    return dict(zip(places, np.hsplit(fields, ends[:-1]), strict=True))
+
+
+def _stimuli(sense: str) -> dict[str, Array]:
+    """The generators' MNI positions for each stimulus of a sense."""
+    places = np.array([generator[0] for generator in c.RESPONSES[sense]])
+    sides = {"right": places, "left": places * (-1, 1, 1)}
+    if sense != "visual":
+        return sides
+    # Each half of the visual field maps to the opposite bank of the calcarine sulcus.
+    banks = {"upper": (0, 0, -c.CALCARINE_BANK), "lower": (0, 0, c.CALCARINE_BANK)}
+    return {
+        f"{half} {side}": p + shift
+        for side, p in sides.items()
+        for half, shift in banks.items()
+    }
+
+
+def _visible_vertices(places: Array) -> Array:
+    """Near each place, the vertex on a sulcal wall: evoked fields come from those."""
+    cortex = template.cortex()
+    outward = cortex.vertices - cortex.vertices.mean(0)
+    radial = np.abs((outward * cortex.normals).sum(1)) / np.linalg.norm(outward, axis=1)
+    return (cdist(places, cortex.vertices) + (radial > 0.3)).argmin(1)
+
+
+def _reference_dipoles(
+    scene: Scene, summary: Summary, rank: int, bilateral: bool
+) -> Array:
+    """One fitted dipole, or one for the sensors of each side."""
+    left = sensor_positions(scene.recording.data.info, scene.names)[:, 0] < 0
+    groups = [left, ~left] if bilateral else [np.ones_like(left)]
+    return np.array(
+        [fit_dipole(scene.recording, summary, rank, used)[0] for used in groups]
+    )

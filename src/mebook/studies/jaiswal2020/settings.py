@@ -1,0 +1,118 @@
+"""The chapter's parameters, and the size of each profile."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mebook.studies.parameters import (
+    About,
+    Interval,
+    OptionalPath,
+    OrNone,
+    Spacing,
+    StudyParameters,
+    reductions,
+    sized,
+)
+
+ACTIVE, BASELINE = (0.02, 0.2), (-0.2, -0.02)
+# For humans the paper says 1 to 95 Hz, and the authors' scripts use this.
+BAND, HUMAN_BAND = (2.0, 40.0), (2.0, 95.0)
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much is simulated and computed."""
+
+    n_sources: int
+    amplitudes: tuple[int, ...]  # nAm
+    duration: float  # s
+    sfreq: float  # Hz
+    grid_mm: float
+    static_dipoles: tuple[int, ...]
+    phantom_grid_mm: float
+    moving_dipoles: tuple[int, ...]
+    moving_duration: float
+    position_step: int  # every so many measured head positions are used
+    n_swapped: int  # sources on which choices are swapped one at a time
+
+
+_ALL = (10, 30, 80, 200, 300, 450, 600, 800)
+_EIGHT = tuple(range(5, 13))
+SIZES = {
+    "smoke": Size(2, (10, 80, 800), 30, 200, 16, (5,), 14, (5,), 6, 20, 1),
+    "book": Size(
+        8, (10, 30, 80, 200, 450, 800), 120, 250, 7, (5, 6, 7, 8), 5, (5, 8), 20, 3, 3
+    ),
+    "paper": Size(25, _ALL, 120, 1000, 5, _EIGHT, 5, _EIGHT, 100, 1, 25),
+}
+
+_LABELS = {
+    "n_sources": "Source locations",
+    "amplitudes": "Amplitudes",
+    "duration": "Length of a recording (s)",
+    "sfreq": "Sampling rate (Hz)",
+    "grid_mm": "Grid spacing in the head (mm)",
+    "phantom_grid_mm": "Grid spacing in the phantom (mm)",
+    "static_dipoles": "Dipoles of the still phantom",
+    "moving_dipoles": "Dipoles of the moving phantom",
+    "moving_duration": "Length of a moving recording (s)",
+    "position_step": "Step through the measured head positions",
+    "n_swapped": "Sources for swapping choices",
+}
+
+
+class Settings(StudyParameters):
+    """Parameters of ``lcmv-toolboxes``."""
+
+    active: Annotated[Interval | None, OrNone, About("two numbers", "s", "0.02,0.2")]
+    baseline: Annotated[
+        Interval | None, OrNone, About("two numbers", "s", "-0.2,-0.02")
+    ]
+    band: Annotated[
+        Interval | None, OrNone, About("two numbers", "Hz", "2,40; 1,95 for humans")
+    ]
+    reg: Annotated[
+        float, Field(ge=0), About("number", "share of the mean variance", "0.05")
+    ]
+    background: Annotated[OptionalPath, About("path", paper="2 minutes of rest")]
+    n_sources: Annotated[
+        Annotated[int, Field(ge=2, le=200)] | None, OrNone, About("integer", paper="25")
+    ]
+    grid_mm: Annotated[Spacing, About("number", "mm", "5")]
+
+    @property
+    def size(self) -> Size:
+        """The profile's size, with what the parameters override."""
+        return sized(SIZES[self.profile], self)
+
+    def reductions(self) -> list[dict[str, object]]:
+        """This run's size beside the paper's."""
+        return reductions(self.size, SIZES["paper"], _LABELS)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.band and self.band[0] < 0:
+            raise ValueError("band must start at 0 Hz or above.")
+        if self.study and self.background:
+            raise ValueError(
+                "background is for the simulation. Give it or study, not both."
+            )
+        if not self.study and self.band and self.band[1] >= self.size.sfreq / 2:
+            raise ValueError(
+                "band must end below the simulation's Nyquist frequency, "
+                f"{self.size.sfreq / 2:g} Hz."
+            )
+        return self
+
+    def check_inputs(self) -> None:
+        super().check_inputs()
+        if self.study:
+            from mebook.studies.jaiswal2020.recorded import check_study
+
+            check_study(self)
+        elif self.background or self.active or self.baseline or self.band:
+            from mebook.studies.jaiswal2020.scenes import check_simulation
+
+            check_simulation(self)

@@ -1,0 +1,130 @@
+"""The chapter's parameters, and the size of each profile."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from mebook.studies.parameters import (
+    About,
+    Count,
+    Listed,
+    OrNone,
+    StudyParameters,
+    reductions,
+    sized,
+)
+
+ALGORITHMS = ("MMN", "LOR", "EBB", "MSP")
+TRUE = 51  # stands for the undistorted mesh among the harmonics
+SNRS_DB = (5, 0, -5, -10, -15, -20)
+FOLDING_MM = (5.1, 3.4, 2.3)  # the one real cortex that we have
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much is simulated and computed."""
+
+    n_subjects: int
+    duration: float
+    sfreq: float
+    n_sensors: int
+    n_vertices: int
+    n_patches: int
+    n_folds: int
+    harmonics: tuple[int, ...]
+    msp_harmonics: tuple[int, ...]
+    control_harmonics: tuple[int, ...]  # also for the methods past the paper
+    control_folds: int
+    n_shuffles: int
+    n_patch_sets: int
+
+
+_EVERY = tuple(range(1, 51))
+_SOME = (1, 3, 6, 10, 13, 17, 21, 25, 30, 35, 42, 50)
+_FEW = (1, 10, 17, 25, 35, 50)
+_THREE = (1, 17, 50)
+SIZES = {
+    "smoke": Size(3, 20, 250, 46, 2562, 32, 1, _THREE, _THREE, _THREE, 1, 1, 2),
+    "book": Size(8, 120, 250, 137, 8196, 256, 2, _SOME, _FEW, _FEW, 1, 3, 2),
+    "paper": Size(12, 600, 500, 274, 20484, 512, 10, _EVERY, _EVERY, _FEW, 1, 10, 3),
+}
+
+_LABELS = {
+    "n_subjects": "Subjects in each group",
+    "duration": "Length of a recording (s)",
+    "sfreq": "Simulated sampling rate (Hz)",
+    "n_sensors": "Sensors",
+    "n_vertices": "Vertices",
+    "n_patches": "Patches of MSP",
+    "n_folds": "Folds",
+    "harmonics": "Distorted meshes",
+    "msp_harmonics": "... for MSP",
+    "control_harmonics": "... for the controls",
+    "control_folds": "Folds of the controls",
+    "n_shuffles": "Shuffles of the sensors",
+}
+
+
+def _in_order(values: tuple) -> tuple:
+    return tuple(sorted(set(values)))
+
+
+Algorithm = Annotated[
+    Literal["MMN", "LOR", "EBB", "MSP"], BeforeValidator(lambda x: str(x).upper())
+]
+Harmonics = Annotated[
+    tuple[Annotated[int, Field(ge=1, le=50)], ...],
+    Listed,
+    Field(min_length=1),
+    AfterValidator(_in_order),
+]
+
+
+class Settings(StudyParameters):
+    """Parameters of ``mesh-benchmark``."""
+
+    algorithms: Annotated[
+        tuple[Algorithm, ...],
+        Listed,
+        Field(min_length=1),
+        AfterValidator(lambda chosen: tuple(a for a in ALGORITHMS if a in chosen)),
+        About("list of MMN, LOR, EBB, MSP", paper="all four"),
+    ]
+    harmonics: Annotated[
+        Harmonics | None, OrNone, About("list of integers to 50", paper="1 to 50")
+    ]
+    whole_grid: Annotated[bool, About("true or false", paper="true")]
+    n_subjects: Annotated[Count, About("integer", paper="12")]
+    n_folds: Annotated[Count, About("integer", paper="10")]
+    n_temporal: Annotated[int, Field(ge=1), About("integer", paper="16")]
+    folding: Annotated[
+        tuple[Annotated[float, Field(gt=0, le=15)], ...],
+        Listed,
+        Field(min_length=3, max_length=3),
+        About("three numbers", "mm", "9.4,6.0,3.7"),
+    ]
+
+    surface_error: Annotated[float, Field(ge=0, le=5), About("number", "mm")]
+
+    @property
+    def size(self) -> Size:
+        """The profile's size, with what the parameters override."""
+        size = sized(SIZES[self.profile], self)
+        if self.whole_grid or self.harmonics:
+            every = size.harmonics
+            size = replace(size, msp_harmonics=every, control_harmonics=every)
+        folds = (
+            size.n_folds if self.whole_grid else min(size.n_folds, size.control_folds)
+        )
+        return replace(size, control_folds=folds)
+
+    def reductions(self) -> list[dict[str, object]]:
+        """This run's size beside the paper profile's."""
+        return reductions(self.size, SIZES["paper"], _LABELS)
+
+    def check_inputs(self) -> None:
+        super().check_inputs()
+        from mebook.studies.little2018.subjects import check
+
+        check(self)

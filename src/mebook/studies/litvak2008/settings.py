@@ -1,0 +1,104 @@
+"""The chapter's parameters, and the size of each profile."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mebook.studies.parameters import (
+    About,
+    Count,
+    Interval,
+    OrNone,
+    StudyParameters,
+    reductions,
+    sized,
+)
+
+WINDOW = (0.01, 0.04)
+CONTRAST = (0.02 - 0.00942, 0.02 + 0.00942)  # the half-height points of 20 +- 8 ms
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much is simulated and computed."""
+
+    n_subjects: int
+    n_recordings: int
+    n_stimuli: int
+    stimulus_hz: float
+    sfreq: float
+    n_vertices: int
+    layer_vertices: int
+    n_patches: int
+    n_groups: int
+    voxel_mm: float
+
+
+SIZES = {
+    "smoke": Size(3, 2, 150, 8, 1000, 1284, 162, 24, 3, 10),
+    "book": Size(11, 3, 1200, 8, 1000, 4098, 320, 128, 30, 5),
+    "paper": Size(11, 5, 1800, 3, 2000, 8196, 642, 256, 100, 4),
+}
+
+_LABELS = {
+    "n_subjects": "Subjects",
+    "n_recordings": "Recordings of each",
+    "n_stimuli": "Stimuli in a recording",
+    "stimulus_hz": "Stimuli a second",
+    "sfreq": "Sampling rate (Hz)",
+    "n_vertices": "Vertices of the cortex",
+    "layer_vertices": "Vertices of a head model's layer",
+    "n_patches": "Patch centres (three patches each)",
+    "n_groups": "Random groups",
+    "voxel_mm": "Voxel size (mm)",
+}
+
+
+class Settings(StudyParameters):
+    """Parameters of ``group-inversion``."""
+
+    window: Annotated[Interval, About("two numbers", "s", "0.01,0.04")]
+    contrast: Annotated[
+        Interval | None, OrNone, About("two numbers", "s", "0.0106,0.0294")
+    ]
+    band: Annotated[
+        Interval, About("two numbers", "Hz", "1,64 in the text; 1,256 in its software")
+    ]
+    n_subjects: Annotated[Count, About("integer", paper="11")]
+    n_groups: Annotated[Count, About("integer", paper="100")]
+    n_patches: Annotated[
+        Annotated[int, Field(ge=8, le=512)] | None,
+        OrNone,
+        About("integer", paper="256"),
+    ]
+
+    @property
+    def size(self) -> Size:
+        """The profile's size, with what the parameters override."""
+        return sized(SIZES[self.profile], self)
+
+    @property
+    def bell(self) -> tuple[float, float]:
+        """The contrast: the paper's with its window, and otherwise the window itself."""
+        return self.contrast or (CONTRAST if self.window == WINDOW else self.window)
+
+    def reductions(self) -> list[dict[str, object]]:
+        """This run's size beside the paper's."""
+        return reductions(self.size, SIZES["paper"], _LABELS)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.window[0] <= sum(self.bell) / 2 <= self.window[1]:
+            raise ValueError("contrast must be centred within window.")
+        if self.size.n_patches > self.size.n_vertices / 6:
+            raise ValueError(
+                f"n_patches can be at most {self.size.n_vertices // 6} in this profile."
+            )
+        return self
+
+    def check_inputs(self) -> None:
+        super().check_inputs()
+        from mebook.studies.litvak2008.recordings import check
+
+        check(self)

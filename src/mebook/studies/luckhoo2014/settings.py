@@ -1,0 +1,159 @@
+"""The chapter's parameters, and the size of each profile."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mebook.base.errors import refuse
+from mebook.base.textfile import folded
+from mebook.running.memory import BRAIN_MM3
+from mebook.studies.parameters import (
+    About,
+    Count,
+    Interval,
+    Listed,
+    OrNone,
+    Spacing,
+    StudyParameters,
+    reductions,
+    sized,
+)
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much is simulated and computed."""
+
+    n_subjects: int
+    duration: float  # s a session
+    sfreq: float  # Hz
+    n_sensors: int
+    n_components: int  # of ICA
+    grid_mm: float
+    n_cohorts: int  # repeats of the study, to compare the remedies
+    cohort_grid_mm: float
+
+
+SIZES = {
+    "smoke": Size(6, 30, 150, 69, 15, 16, 2, 24),
+    "book": Size(8, 120, 200, 274, 30, 8, 16, 18),
+    "paper": Size(8, 600, 600, 274, 150, 6, 100, 16),
+}
+
+_LABELS = {
+    "n_subjects": "Subjects",
+    "duration": "Length of a session (s)",
+    "sfreq": "Sampling rate (Hz)",
+    "n_sensors": "Working sensors of the CTF-275",
+    "n_components": "Independent components",
+    "grid_mm": "Grid spacing (mm)",
+}
+
+
+class Settings(StudyParameters):
+    """Parameters of ``weights-normalisation``."""
+
+    conditions: Annotated[
+        tuple[str, str], Listed, About("two labels", paper="eyes closed, film")
+    ]
+    band: Annotated[Interval, About("two numbers", "Hz", "8,13")]
+    reg: Annotated[
+        float, Field(ge=0), About("number", "share of the mean variance", "none stated")
+    ]
+    ica: Annotated[bool, About("true or false", paper="true")]
+    t_threshold: Annotated[float, Field(ge=0), About("number", paper="4")]
+    n_permutations: Annotated[
+        int, Field(ge=20, le=100_000), About("integer", paper="not stated")
+    ]
+    n_subjects: Annotated[Count, About("integer", paper="8")]
+    duration: Annotated[
+        Annotated[float, Field(ge=10, le=1800)] | None,
+        OrNone,
+        About("number", "s", "600"),
+    ]
+    grid_mm: Annotated[Spacing, About("number", "mm", "6")]
+    n_components: Annotated[
+        Annotated[int, Field(ge=2)] | None, OrNone, About("integer", paper="150")
+    ]
+    n_cohorts: Annotated[Count, About("integer")]
+
+    @property
+    def size(self) -> Size:
+        """The profile's size, with what the parameters override."""
+        return sized(SIZES[self.profile], self)
+
+    def reductions(self) -> list[dict[str, object]]:
+        """This run's size beside the paper's."""
+        return reductions(self.size, SIZES["paper"], _LABELS)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        labels = set(map(folded, self.conditions))
+        if len(labels - {""}) < 2:
+            raise ValueError(
+                "conditions must be two different labels, as in closed,open."
+            )
+        if self.band[0] < 0.5:
+            raise ValueError("band must start at 0.5 Hz or above.")
+        if self.study is None:
+            if labels != {"closed", "open"}:
+                raise ValueError(
+                    "The simulation has the conditions closed and open. For others, "
+                    "give your recordings with -p study FILE."
+                )
+            size = self.size
+            for problem in unsuitable(
+                self.band, size.sfreq, size.duration, size.n_sensors
+            ):
+                raise ValueError(f"In the simulation, {problem}")
+        return self
+
+    def check_inputs(self) -> None:
+        super().check_inputs()
+        if self.study:
+            from mebook.studies.luckhoo2014.cohorts import check_study
+
+            check_study(self)
+        else:
+            size = self.size
+            recording = (
+                10 * size.n_sensors * size.duration * size.sfreq
+                + self.grid_bytes(size.n_sensors)
+            )
+            remedies = (
+                200
+                * size.n_cohorts
+                * size.n_subjects
+                * BRAIN_MM3
+                / size.cohort_grid_mm**3
+            )
+            refuse(
+                f"With these parameters {x}"
+                for x in self.memory_problems(
+                    max(recording, remedies), "Make the run smaller"
+                )
+            )
+
+    def grid_bytes(self, n_channels: int) -> float:
+        """What the lead fields and weights of the grid take."""
+        return 120 * n_channels * BRAIN_MM3 / self.size.grid_mm**3
+
+
+def unsuitable(
+    band: tuple[float, float], sfreq: float, duration: float, n_channels: int
+) -> list[str]:
+    """Why data of this rate and length cannot be beamformed in `band`."""
+    if band[1] >= sfreq / 2:
+        return [
+            f"the band ends at {band[1]:g} Hz, not below the Nyquist frequency of "
+            f"{sfreq / 2:g} Hz. Lower the band."
+        ]
+    # A band B wide has 2 B independent samples a second.
+    needed = 1.5 * n_channels / (2 * (band[1] - band[0]))
+    if duration < needed:
+        return [
+            f"{duration:.1f} s hold too few samples for a covariance of {n_channels} "
+            f"channels in this band. Use at least {needed:.0f} s, or a wider band."
+        ]
+    return []

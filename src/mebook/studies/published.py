@@ -1,0 +1,37 @@
+"""The tables and verdicts of the runs that ``mebook record`` has kept in the book."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mebook.base import places
+from mebook.base.results import read_csv
+
+
+@dataclass(frozen=True)
+class Published:
+    """One chapter's recorded run at the published size."""
+
+    folder: Path
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return read_csv(self.folder / "tables" / f"{table}.csv")
+
+    @property
+    def results(self) -> dict[str, Any]:
+        return json.loads((self.folder / "results.json").read_text("utf-8"))
+
+
+def published(chapter: str) -> Published | None:
+    """The chapter's recorded run, if the book has one."""
+    folder = places.published() / chapter
+    return Published(folder) if (folder / "results.json").exists() else None
+
+
+def seed_runs(chapter: str) -> list[dict[str, Any]]:
+    """The chapter's recorded runs at the `book` profile, one a seed, without tables."""
+    path = places.published() / chapter / "seeds.json"
+    return json.loads(path.read_text("utf-8")) if path.exists() else []
