@@ -40,8 +40,8 @@ def lint() -> None:
     python("-m", "ruff", "check")
     python("-m", "ruff", "format", "--check")
     with tempfile.TemporaryDirectory() as folder:  # ruff skips cells in MyST files
-        for chapter in ROOT.glob("chapters/*.md"):
-            notebook = Path(folder, f"{chapter.stem}.ipynb")
+        for chapter in ROOT.glob("chapters/**/*.md"):
+            notebook = Path(folder, f"{chapter.parent.name}-{chapter.stem}.ipynb")
             python("-m", "jupytext", "--quiet", "--to=ipynb", chapter, "-o", notebook)
         # An exercise's stub has unused names, and its solution defines it again.
         options = ["--config", "pyproject.toml", "--ignore", "F811,F841"]

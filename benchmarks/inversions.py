@@ -20,7 +20,7 @@ from mebook.numerics.forward.geometry import move_mesh
 from mebook.numerics.forward.head import boundary_elements
 from mebook.numerics.forward.shell import Shell
 from mebook.numerics.stats.hmm import HMM
-from mebook.studies.litvak2008.recordings import preprocess
+from mebook.studies.litvak2008.cohort import preprocess
 
 _PLAIN = "plain NumPy"
 

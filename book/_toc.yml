@@ -5,10 +5,22 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/primer
-      - file: chapters/weights-normalisation
-      - file: chapters/lcmv-toolboxes
-      - file: chapters/group-inversion
-      - file: chapters/mesh-benchmark
+      - file: chapters/weights-normalisation/idea
+        sections:
+          - file: chapters/weights-normalisation/analysis
+          - file: chapters/weights-normalisation/findings
+      - file: chapters/lcmv-toolboxes/idea
+        sections:
+          - file: chapters/lcmv-toolboxes/analysis
+          - file: chapters/lcmv-toolboxes/findings
+      - file: chapters/group-inversion/idea
+        sections:
+          - file: chapters/group-inversion/analysis
+          - file: chapters/group-inversion/findings
+      - file: chapters/mesh-benchmark/idea
+        sections:
+          - file: chapters/mesh-benchmark/analysis
+          - file: chapters/mesh-benchmark/findings
   - caption: The whole
     chapters:
       - file: scorecard

@@ -1,15 +1,20 @@
 import os
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import matplotlib
 import mne
 import numpy as np
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
+import mebook
 from mebook.press import source
-from mebook.studies.catalogue import parameter_model
+from mebook.studies import catalogue
 
 matplotlib.use("Agg")
 mne.set_log_level("ERROR")
@@ -52,6 +57,7 @@ def reference():
 def private_cache(tmp_path_factory):
     """Keep the tests out of the user's own cache."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
         patch.setenv("MEBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 
@@ -64,12 +70,56 @@ def one_thread():
         yield
 
 
+@pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
 def settings_of(chapter, **changes):
-    """A chapter's checked parameters, at the smoke profile unless changed."""
-    defaults = {name: line.value for name, line in source.defaults(chapter).items()}
-    if "n_jobs" in defaults:
-        defaults["n_jobs"] = 1
-    return parameter_model(chapter).parse({**defaults, "profile": "smoke", **changes})
+    """A chapter's parameters, at the smoke profile and on one core unless changed."""
+    alone = {"n_jobs": 1} if chapter in catalogue.PAPERS else {}
+    return mebook.settings(chapter, **{"profile": "smoke", **alone, **changes})
+
+
+def checked(chapter, **changes):
+    """`settings_of`, after the checks of its files."""
+    catalogue.check_inputs(chapter, p := settings_of(chapter, **changes))
+    return p
+
+
+def code_cells(chapter):
+    cells = source.read(chapter)
+    return [c for c in cells if c.cell_type == "code" and not source.has_tag(c, "live")]
+
+
+def pasted(chapter, p):
+    """The page's `analyse`, as a script gets it: its imports, a `p`, and its one cell."""
+    cells = code_cells(chapter)
+    (cell,) = (c for c in cells if source.has_tag(c, "analysis"))
+    script = {"__name__": "__main__", "p": p}
+    exec(cells[1].source.partition("page = ")[0] + cell.source, script)
+    return script["analyse"]
+
+
+def run_page(chapter, edit=str, **changes):
+    """The variables of an analysis page that was run here, without its pictures."""
+    parameters, setup, *cells = code_cells(chapter)
+    variables = {"__name__": "__main__"}
+    exec(parameters.source, variables)
+    variables |= {"profile": "smoke", "n_jobs": 1, "experiments": False, **changes}
+    exec(setup.source, variables)
+    page = variables["page"]
+    variables["figures"] = page.figure = page.slider = page.public = MagicMock()
+    for cell in cells:
+        exec(
+            edit(cell.source) if source.has_tag(cell, "analysis") else cell.source,
+            variables,
+        )
+    return SimpleNamespace(**variables)
 
 
 def relative_error(ours, theirs):

@@ -1,17 +1,18 @@
 """The whole book at the smoke profile, read in a real browser with no network."""
 
 import json
-import re
-import shutil
 from urllib.parse import unquote, urlparse
 
 import nbformat
+import pandas as pd
 import papermill
 import pytest
-from playwright.sync_api import sync_playwright
+from released import assert_holds_as_much
 
+from mebook.data import manifest
+from mebook.press import source
 from mebook.press.cli import main
-from mebook.studies.catalogue import CHAPTERS
+from mebook.studies.catalogue import CHAPTERS, PAPERS
 
 pytestmark = pytest.mark.xdist_group("book")
 
@@ -25,39 +26,52 @@ def book(tmp_path_factory):
     return out
 
 
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_outputs_are_clean_and_plain_code_agrees_with_the_package(book, chapter):
-    notebook = nbformat.read(book / f"_sources/chapters/{chapter}.ipynb", 4)
+@pytest.mark.parametrize(("chapter", "page"), source.pages())
+def test_outputs_are_clean_and_plain_code_agrees_with_the_package(book, chapter, page):
+    notebook = nbformat.read(
+        book / f"_sources/{source.address(chapter, page)}.ipynb", 4
+    )
     outputs = [out for cell in notebook.cells for out in cell.get("outputs", ())]
     assert not [out for out in outputs if out.get("name") == "stderr"]
     printed = "".join(out.get("text", "") for out in outputs)
-    assert "package: True" in printed and "False" not in printed
-    results = json.loads((book / f"results/{chapter}/results.json").read_text("utf-8"))
-    assert results["chapter"] == chapter and results["metrics"]
+    assert "False" not in printed and "%|" not in printed
+    assert page != "idea" or "package: True" in printed
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
+def test_results_hold_every_table_and_mark_the_recorded_ones(book, chapter):
+    folder = book / "results" / chapter
+    fetched = all(manifest.present(name) for name in manifest.datasets())
+    assert_holds_as_much(folder, "public" if fetched else "simulated", chapter)
+    results = json.loads((folder / "results.json").read_text("utf-8"))
+    stand_ins = results.get("from_recorded_run", {"tables": [], "claims": []})
+    tables = {path.stem: pd.read_csv(path) for path in folder.glob("tables/*.csv")}
+    tables.pop("claims", None)
+    assert {k for k, table in tables.items() if "origin" in table} == set(
+        stand_ins["tables"]
+    )
+    assert [c["id"] for c in results["claims"] if "origin" in c] == stand_ins["claims"]
+    assert bool(stand_ins["tables"]) == (chapter != "primer")
+    assert "left out" not in json.dumps(results["claims"])
+
+
+@pytest.mark.parametrize(("chapter", "page"), source.pages())
 def test_student_notebooks_run_under_plain_papermill_without_recordings(
-    book, chapter, tmp_path, monkeypatch
+    book, chapter, page, tmp_path, monkeypatch
 ):
     """Their units of work are in the cache from building the book."""
     monkeypatch.setenv("MEBOOK_DATA", str(tmp_path / "empty"))
+    monkeypatch.setenv("MEBOOK_OUT", str(tmp_path / "out"))
     assert main(["notebooks", str(tmp_path), "--student"]) == 0
-    done = papermill.execute_notebook(
-        tmp_path / f"{chapter}.ipynb", None, {"profile": "smoke"}, progress_bar=False
-    )
+    parameters = {"profile": "smoke"} if page == "analysis" else {}
+    if parameters and chapter != "primer":
+        parameters["experiments"] = "false"
+    path = tmp_path / source.notebook_name(chapter, page)
+    done = papermill.execute_notebook(path, None, parameters, progress_bar=False)
     shown = json.dumps([cell.get("outputs") for cell in done.cells])
-    assert "returns nothing yet" in shown and "image/png" in shown
-    assert not re.search(r"<<\w+", shown)
+    assert "image/png" in shown
+    assert ("returns nothing yet" in shown) == (page == "idea" or chapter == "primer")
+    assert (tmp_path / "out/results.json").exists() == (page == "analysis")
 
 
 def test_the_primer_finds_the_left_hand_area(book):
@@ -78,6 +92,9 @@ def test_every_page_works_from_disk(book, browser):
     assert len(paths) > len(CHAPTERS)
     for path in paths:
         assert path.stat().st_size < 10e6
+        if path.stem in PAPERS:  # where the first release had its chapters
+            assert f"url={path.stem}/idea.html" in path.read_text("utf-8")
+            continue
         page.goto(path.as_uri())
         if n_formulas := page.locator("article .math").count():
             page.evaluate("MathJax.startup.promise")
@@ -89,7 +106,7 @@ def test_every_page_works_from_disk(book, browser):
             if (url := urlparse(link)).scheme == "file":
                 assert (book / unquote(url.path)).exists(), (path, link)
         sliders = page.locator(".mebook-slider").all()
-        assert sliders or path.parent.name != "chapters"
+        assert sliders or path.stem not in ("idea", "primer")
         for slider in sliders:
             handle = slider.locator("input")
             seen = set()

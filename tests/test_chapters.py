@@ -1,30 +1,44 @@
-"""What can be checked in the chapters' text without running it."""
+"""What can be checked in the pages' text without running it."""
 
+import ast
+import inspect
 import re
 import subprocess
 import sys
 import zipfile
 
+import nbformat
 import papermill
 import pytest
 
+import mebook
 from mebook.base import places
-from mebook.press import export, source
+from mebook.press import source
 from mebook.press.cli import main
-from mebook.studies.catalogue import CHAPTERS, parameter_model
+from mebook.studies import catalogue
+from mebook.studies.catalogue import CHAPTERS, PAPERS
 
 each_chapter = pytest.mark.parametrize("chapter", CHAPTERS)
+each_page = pytest.mark.parametrize(("chapter", "page"), source.pages())
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    assert main(["notebooks", str(folder := tmp_path_factory.mktemp("notebooks"))]) == 0
+    return folder
 
 
 @each_chapter
-def test_every_parameter_is_declared_documented_and_used(chapter, capsys):
-    defaults = source.defaults(chapter)
-    assert set(defaults) == set(parameter_model(chapter).model_fields)
+def test_every_parameter_is_declared_documented_and_used(chapter, capsys, exported):
+    defaults = catalogue.defaults(chapter)
+    assert set(defaults) == set(catalogue.parameter_model(chapter).model_fields)
+    assert set(defaults) == set(
+        papermill.inspect_notebook(exported / f"{chapter}.ipynb")
+    )
     assert main(["params", chapter]) == 0
     listing = capsys.readouterr().out
     study = places.PACKAGE / "studies" / CHAPTERS[chapter]
-    files = [*study.glob("*.py"), places.PACKAGE / "work.py"]
-    code = "".join(path.read_text("utf-8") for path in files)
+    code = "".join(path.read_text("utf-8") for path in study.glob("*.py"))
     code += "".join(cell.source for cell in source.read(chapter))
     for name, default in defaults.items():
         assert default.help and re.search(f"{name} +{re.escape(default.help)}", listing)
@@ -33,26 +47,56 @@ def test_every_parameter_is_declared_documented_and_used(chapter, capsys):
         )
 
 
-@each_chapter
-def test_every_figure_has_alt_text_and_names_its_data(chapter):
-    cells = [
-        c for c in source.read(chapter) if re.search(r"page\.(figure|slider)", c.source)
-    ]
+@each_page
+def test_every_figure_has_alt_text_and_names_its_data(chapter, page):
+    """On a paper's analysis page the run names them, since it may be of either kind."""
+    cells = source.read(chapter, page)
+    cells = [c for c in cells if re.search(r"page\.(figure|slider)\(", c.source)]
     assert cells
     for cell in cells:
-        assert re.match(
-            r"\*\*(Simulated|Recorded|Template|Our|\{glue)", cell.metadata.caption
+        named = re.match(
+            r"\*\*(Simulated|Recorded|Template|Our)", cell.metadata.caption
         )
+        assert bool(named) != (page == "analysis" and chapter in PAPERS)
         assert len(cell.metadata.alt) > 20
 
 
-@each_chapter
-def test_exported_notebooks_hold_no_myst(chapter, tmp_path):
-    for cell in export.for_jupyter(source.read(chapter)).cells:
-        assert not re.search(r"\{[\w:-]+\}`|^(```|:::)\{|^% |^:\w+:", cell.source, re.M)
-    main(["notebooks", str(tmp_path)])
-    seen = papermill.inspect_notebook(tmp_path / f"{chapter}.ipynb")
-    assert set(seen) == set(source.defaults(chapter))
+@each_page
+def test_pages_are_plain_and_their_notebooks_hold_no_myst(chapter, page, exported):
+    switches = r"^% (if|else|endif)|# Runs if:|page\.(say|glue)"
+    assert not re.search(
+        switches, catalogue.page_file(chapter, page).read_text("utf-8"), re.M
+    )
+    myst = r"\{[\w:-]+\}`|^(```|:::)\{|^% |^:\w+:|^\+\+\+"
+    for cell in nbformat.read(exported / source.notebook_name(chapter, page), 4).cells:
+        assert not re.search(f"{switches}|{myst}", cell.source, re.M)
+        for linked in re.findall(r"\]\(([\w-]+\.ipynb)\)", cell.source):
+            assert (exported / linked).exists()
+
+
+@each_page
+def test_notebooks_use_only_what_the_reference_promises(chapter, page, exported):
+    reference = (places.content() / "book/guide/api.md").read_text("utf-8")
+    cells = nbformat.read(exported / source.notebook_name(chapter, page), 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("mebook"):
+            assert node.module == "mebook"
+            assert {alias.name for alias in node.names} <= set(mebook.__all__)
+    for name in re.findall(r"\btemplate\.(\w+)", code):
+        assert re.search(rf":members:.*\b{name}\b", reference), name
+    for name in re.findall(r"\bfigures\.(\w+)", code):
+        function = getattr(mebook.Page(chapter).figures, name)
+        assert function.__module__ in reference and inspect.getdoc(function), name
+
+
+@pytest.mark.parametrize("chapter", PAPERS)
+def test_one_tagged_cell_defines_analyse_as_a_function_of_one_unit(chapter, exported):
+    cells = nbformat.read(exported / f"{chapter}.ipynb", 4).cells
+    (cell,) = (c for c in cells if "def analyse" in c.source)
+    (function,) = ast.parse(cell.source).body
+    assert [c for c in cells if source.has_tag(c, "analysis")] == [cell]
+    assert function.name == "analyse" and len(function.args.args) == 1
 
 
 def test_the_wheel_holds_the_book(tmp_path):
@@ -63,9 +107,10 @@ def test_the_wheel_holds_the_book(tmp_path):
     names = set(zipfile.ZipFile(wheel).namelist())
     wanted = [
         *root.glob("book/**/*.*"),
-        *root.glob("chapters/*"),
+        *root.glob("chapters/**/*.md"),
         root / "data_manifest.yml",
     ]
     assert {
         f"mebook/_content/{p.relative_to(root).as_posix()}" for p in wanted
     } <= names
+    assert "mebook/press/report.css" in names

@@ -3,18 +3,17 @@
 import mne
 import numpy as np
 import pytest
-from conftest import relative_error, settings_of
+from conftest import checked, pasted, relative_error, settings_of
 
 from mebook.data import template
 from mebook.data.recordings.sss import sss_matrix
 from mebook.data.simulate import evoked
+from mebook.data.simulate.superposition import Superposition
 from mebook.numerics.toolboxes.covariance import Windows
 from mebook.numerics.toolboxes.measures import measure
 from mebook.numerics.toolboxes.pipelines import PIPELINES, TOOLBOXES
 from mebook.numerics.toolboxes.trials import epoch_times, from_continuous
-from mebook.studies.jaiswal2020 import beyond, phantom, simulated
-from mebook.studies.jaiswal2020 import recorded as responses
-from mebook.studies.jaiswal2020.superposition import Superposition
+from mebook.studies.jaiswal2020 import beyond, cohort, datasets, phantom
 
 CHAPTER = "lcmv-toolboxes"
 
@@ -96,10 +95,9 @@ def test_a_resting_recording_serves_as_background(tmp_path):
     info = mne.pick_info(template.helmet("ctf275", 400.0), np.arange(0, 274, 3))
     samples = evoked.empty_room(np.random.default_rng(0), info, 12_000) * 5
     mne.io.RawArray(samples, info).save(path := tmp_path / "rest_raw.fif")
-    settings = settings_of(CHAPTER, background=path, grid_mm=10)
-    settings.check_inputs()
-    rows = simulated.source_rows(settings, 0, (80,))
-    assert {row["processing"] for row in rows} == {"raw"}
+    settings = checked(CHAPTER, background=path, grid_mm=10)
+    assert {label[2] for label in datasets.labels(settings)} == {"raw"}
+    rows = pasted(CHAPTER, settings)(datasets.dataset(settings, 0, 80, "raw")).rows
     assert np.median([row["error_mm"] for row in rows]) < 10
 
 
@@ -112,7 +110,8 @@ def test_stable_recorded_responses_peak_near_their_dipole(recorded, k, dipole):
     """The dipoles are MNE's own fits, with other settings than ours."""
     recorded("mne_sample/test-ave.fif.gz"), recorded("ctf_somato")
     settings = settings_of(CHAPTER, grid_mm=7)
-    (one,) = responses.run(settings, responses.rows_to_scan(settings)[k : k + 1])
+    settings = cohort.public_settings(settings, row := cohort.public_rows()[k])
+    one = pasted(CHAPTER, settings)(cohort.recorded([row], settings)[0])
     peak = [one.rows[0][f"{axis}_mm"] for axis in "xyz"]
     assert one.rows[0]["pipeline"] == "mne" and one.rows[0]["error_mm"] < 20
     assert np.linalg.norm(np.subtract(peak, dipole)) < 20

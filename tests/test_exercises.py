@@ -9,7 +9,7 @@ from scipy import stats
 from mebook.pages import exercises, widgets
 from mebook.press import export, source
 from mebook.studies.catalogue import CHAPTERS
-from mebook.studies.luckhoo2014 import figures
+from mebook.studies.luckhoo2014 import idea_figures as figures
 
 # A slip in the solution's text, and a word from the hint that it should get.
 MISTAKES = {
@@ -28,8 +28,8 @@ MISTAKES = {
 
 def versions():
     found = {}
-    for chapter in CHAPTERS:
-        for cell in source.read(chapter):
+    for chapter, page in source.pages():
+        for cell in source.read(chapter, page):
             if name := re.search(r"^check\((\w+)\)$", cell.source, re.M):
                 found.setdefault(name[1], []).append(cell.source.replace(name[0], ""))
     return found
@@ -54,7 +54,10 @@ def test_checks(name):
 def test_the_student_edition_keeps_the_exercises_and_no_solution(chapter):
     def text(student):
         return "\n".join(
-            c.source for c in export.for_jupyter(source.read(chapter, student)).cells
+            cell.source
+            for own, page in source.pages()
+            if own == chapter
+            for cell in export.for_jupyter(source.read(own, page, student)).cells
         )
 
     full, student = text(False), text(True)

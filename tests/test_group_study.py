@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import files
 import numpy as np
@@ -7,14 +8,16 @@ from conftest import settings_of
 from scipy import stats
 from scipy.spatial import KDTree
 
+import mebook
 from mebook.data import template
 from mebook.data.simulate import median_nerve
 from mebook.numerics.bayes import patches
-from mebook.numerics.stats.anova import between_groups, contrast, two_way
+from mebook.numerics.stats.anova import between_groups, paired_effect, two_way
 from mebook.numerics.stats.permutation import peak_test
 from mebook.press.cli import main
-from mebook.studies.litvak2008 import groups, recordings
-from mebook.studies.litvak2008.images import imager
+from mebook.steps.images import imager
+from mebook.studies.litvak2008 import cohort
+from mebook.studies.litvak2008.tables import SCHEMES
 
 CHAPTER = "group-inversion"
 
@@ -35,7 +38,8 @@ def test_images_are_mirrored_across_the_midline():
         to_volume.grid.mni[to_volume.mirror], to_volume.grid.mni * (-1, 1, 1)
     )
     vertex = np.linalg.norm(mesh.vertices - files.SOURCE_MNI, axis=1).argmin()
-    (difference,) = to_volume.against_mirror(np.eye(1284)[[vertex]] * 1e-20)
+    (image,) = to_volume.images(np.eye(1284)[[vertex]] * 1e-20)
+    difference = image - image[to_volume.mirror]
     highest, lowest = to_volume.grid.mni[[difference.argmax(), difference.argmin()]]
     assert np.linalg.norm(highest - mesh.vertices[vertex]) < 0.008
     assert np.allclose(lowest, highest * (-1, 1, 1))
@@ -49,7 +53,7 @@ def test_preprocessing_rejects_what_the_paper_did():
     )  # an offset, for the high-pass
     samples[4, onsets[:21]] += 1e-4  # in 21 % of the trials: a bad channel
     samples[5, onsets[50:69]] += 1e-4  # in 19 %: bad trials
-    trials, good = recordings.preprocess(
+    trials, good = cohort.preprocess(
         median_nerve.Visit(files.sensors("eeg", 1000.0), samples, onsets, None)
     )
     assert np.flatnonzero(~good).tolist() == [4] and trials.shape == (81, 32, 101)
@@ -74,7 +78,7 @@ def test_two_way_anova_matches_sums_of_squares():
     assert (second.t, second.p) == pytest.approx((paired.statistic, paired.pvalue))
     oneway = stats.f_oneway(values[:4].mean((1, 2)), values[4:].mean((1, 2)))
     assert between_groups(values[:4], values[4:]).p == pytest.approx(oneway.pvalue)
-    assert contrast(np.zeros(5)).p == 1
+    assert paired_effect(np.zeros(5)).p == 1
 
 
 def test_the_peak_test_is_a_t_test_with_five_percent_false_alarms():
@@ -88,31 +92,21 @@ def test_the_peak_test_is_a_t_test_with_five_percent_false_alarms():
 
 def test_free_energies_do_not_depend_on_spms_rescaling():
     """It jumps by factors of 1,000, and a subject's may differ from its group's."""
-    settings = settings_of(CHAPTER)
-    one, head = recordings.prepared(settings, (0, 0))
+    p = settings_of(CHAPTER)
+    mesh = template.canonical_cortex(1284, 24)
+    average = mebook.on_cortex(cohort.averages(p)[0], mesh, 24, p.window)
     energies = []
     for factor in (1, 1000):
-        subject = recordings.Subject.of(
-            head,
-            factor * one.averages["response"],
-            one.times,
-            settings.window,
-            settings.band,
-        )
-        outcome = recordings.outcome(
-            settings, subject, recordings.invert_subjects([subject], "MMN")[0][0]
-        )
-        energies.append(outcome.free_energy + subject.reduced.size * np.log(factor))
+        scaled = replace(average, samples=factor * average.samples)
+        subject = mebook.temporal_modes(scaled, p.window, p.band)
+        sources = mebook.fit_sources(subject, mebook.pool([subject]), None)
+        energies.append(sources.free_energy + subject.reduced.size * np.log(factor))
     assert energies[0] == pytest.approx(energies[1])
 
 
 def test_groups_are_distinct_and_resample_spare_subjects():
-    settings = settings_of(CHAPTER, n_subjects=3, n_groups=100)
-    assert (
-        len({tuple(g) for g in groups.draw_groups(settings, [[k] for k in range(5)])})
-        == 10
-    )
-    assert groups.draw_groups(settings, [[0], [1]]) == [[0, 1]]
+    assert len({tuple(g) for g in mebook.random_groups("abcde", 3, 100)}) == 10
+    assert mebook.random_groups("ab", 3, 100) == [[0, 1]]
 
 
 def test_the_recorded_group_gives_a_report(recorded, tmp_path):
@@ -134,7 +128,7 @@ def test_the_recorded_group_gives_a_report(recorded, tmp_path):
     results = json.loads((out / "results.json").read_text("utf-8"))
     assert results["data"] == "recorded"
     assert np.isfinite(
-        [results["metrics"]["mean_free_energy"][s] for s in groups.SCHEMES]
+        [results["metrics"]["mean_free_energy"][s] for s in SCHEMES]
     ).all()
     page = (out / "index.html").read_text("utf-8")
     assert (

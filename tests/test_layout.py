@@ -1,41 +1,64 @@
 import ast
 import re
+from graphlib import TopologicalSorter
 
 import mebook
 from mebook.base import places
 
+# From the top down. Those that share a line do not know each other.
 LAYERS = [
-    {"cli", "press", "__main__"},
-    {"page", "exercises"},
+    {"__main__"},
+    {"legacy"},
+    {"press"},
+    {"pages"},
     {"studies"},
     {"figures"},
-    {"simulate", "responses"},
-    {"recordings"},
-    {"template", "toolboxes", "bayes", "stats"},
-    {"forward", "inverse"},
+    {"steps"},
+    {"running", "data"},
+    {"numerics"},
+    {"base"},
 ]
 
 
-def test_imports_run_one_way():
-    """Modules outside the layers are shared plumbing, and import from none of them."""
-    level = {name: k for k, names in enumerate(LAYERS) for name in names}
-    for path in places.PACKAGE.rglob("*.py"):
-        own = path.relative_to(places.PACKAGE).parts[0].removesuffix(".py")
+def imports():
+    """For each module, those of the package that it imports, be it inside a function."""
+    paths = {
+        ".".join(path.relative_to(places.PACKAGE).with_suffix("").parts).removesuffix(
+            ".__init__"
+        ): path
+        for path in places.PACKAGE.rglob("*.py")
+    }
+    graph = {name: set() for name in paths}
+    for name, path in paths.items():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.module.startswith("mebook")
-                and own != "__init__"
-            ):
-                for used in node.module.split(".")[1:2] or [
-                    alias.name for alias in node.names
-                ]:
-                    assert level.get(used, 99) >= level.get(own, 99), (
-                        f"{path.name} imports {used}"
-                    )
+            if isinstance(node, ast.Import):
+                assert not [a for a in node.names if a.name.startswith("mebook")], name
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, name
+                if node.module.split(".")[0] == "mebook":
+                    for alias in node.names:
+                        whole = f"{node.module}.{alias.name}".removeprefix("mebook.")
+                        used = whole if whole in paths else whole.rpartition(".")[0]
+                        assert used in paths, f"{name} imports {whole} by another name"
+                        graph[name].add(used)
+    del graph["__init__"]
+    return graph
+
+
+def test_imports_run_down_the_layers():
+    level = {name: k for k, names in enumerate(LAYERS) for name in names}
+    for name, used in imports().items():
+        own = name.split(".")[0]
+        for layer in {other.split(".")[0] for other in used} - {own}:
+            assert level[layer] > level[own], f"{name} imports {layer}"
+
+
+def test_imports_form_no_circle():
+    assert len(list(TopologicalSorter(graph := imports()).static_order())) == len(graph)
 
 
 def test_the_reference_has_every_public_name():
     page = (places.content() / "book/guide/api.md").read_text("utf-8")
-    assert sorted(re.findall(r":: mebook\.(\w+)", page)) == sorted(mebook.__all__)
+    listed = re.findall(r":: mebook\.(\w+)$", page, re.M)
+    assert sorted([*listed, "template"]) == sorted(mebook.__all__)
     assert all(getattr(mebook, name).__doc__ for name in mebook.__all__)

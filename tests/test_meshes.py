@@ -5,7 +5,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import relative_error, settings_of
+from conftest import relative_error, run_page, settings_of
 from hmmlearn.hmm import GaussianHMM
 from hypothesis import given
 from hypothesis import strategies as st
@@ -22,7 +22,7 @@ from mebook.numerics.forward.geometry import sphere_mesh
 from mebook.numerics.stats import hmm
 from mebook.numerics.stats.model_comparison import exceedance
 from mebook.press.cli import main
-from mebook.studies.little2018 import benchmark, resolution, scores
+from mebook.studies.little2018 import resolution
 
 CHAPTER = "mesh-benchmark"
 BALL = sphere_mesh(3000).vertices
@@ -128,19 +128,11 @@ def test_the_hdh_is_the_highest_significant_loss():
     ]
 
 
-def test_the_functions_defaults_are_the_chapters():
-    chapter = settings_of(CHAPTER, n_jobs=None)
-    assert (
-        type(chapter).parse(benchmark._DEFAULTS | {"study": None, "profile": "smoke"})
-        == chapter
-    )
-
-
 def test_a_users_prior_or_inverse():
     options = {"profile": "smoke", "n_subjects": 2, "n_jobs": 1}
     in_workers = options | {"n_jobs": 2}
     flat = mesh_benchmark(lambda lead, cov: np.ones(lead.shape[1]), **in_workers)
-    built_in = scores.run(settings_of(CHAPTER, n_subjects=2, algorithms="mmn"))
+    built_in = run_page(CHAPTER, n_subjects=2, algorithms="mmn").scores
     assert np.allclose(
         flat.curve, resolution.change(resolution.pick(built_in, "MMN")), atol=1e-3
     )
@@ -202,5 +194,5 @@ def test_a_recording_and_its_freesurfer_subject_from_disk(recorded, tmp_path):
     fit = resolution.pick(pd.read_csv(out / "tables/scores.csv"), "EBB").iloc[0]
     assert fit[1] < fit[17] and fit[1] < fit[51]
     page = (out / "index.html").read_text("utf-8")
-    assert "group tests were not run" in page and "<strong>Simulated" not in page
+    assert "group tests were not run" in page and "Simulated" not in page
     assert (out / "maps/001_state1_power.nii.gz").exists()

@@ -1,18 +1,20 @@
 """The commands, on a small stand-in chapter that runs in a real kernel."""
 
 import json
+import os
 import shutil
+import signal
 
 import nbformat
 import papermill
 import pytest
+from jupyter_client.provisioning import LocalProvisioner
 
 from mebook.base import places
 from mebook.base.errors import InputError
-from mebook.press import commands, folder
+from mebook.press import commands, folder, source
 from mebook.press.cli import main
-from mebook.press.execute import execute
-from mebook.studies.catalogue import CHAPTERS
+from mebook.press.execute import Job, execute
 
 CHAPTER = """---
 kernelspec: {name: python3, display_name: Python 3, language: python}
@@ -31,28 +33,21 @@ latency = 0.02  # latency
 ```
 
 ```{code-cell} ipython3
-from mebook.pages.page import Page
+from mebook import Page
 
 page = Page("primer", globals())
-page.glue(twice=2 * page.settings.moment, loud=page.settings.snr > 5)
-page.glue(label="<script>*a*</script>")
 page.metrics["undefined"] = float("nan")
+assert page.settings.snr < 100, "far too loud"
+print("twice is", 2 * page.settings.moment, "<script>*a*</script>")
 ```
-
-After {cite:t}`luckhoo2014`, twice is {glue:text}`twice:.1f` for {glue:text}`label`.
-
-% if loud
 
 ```{code-cell} ipython3
-assert page.settings.snr < 100, "far too loud"
-print("LOUD CELL")
+:tags: [numbers]
+
+third, label = -1 / 3, "<b>"
 ```
 
-% else
-
-It is quiet.
-
-% endif
+After {cite:t}`luckhoo2014`, a third is {glue:text}`third:.1f` for {glue:text}`label`, or $x^2$.
 
 ```{code-cell} ipython3
 page.finish()
@@ -71,7 +66,8 @@ def content(tmp_path, monkeypatch):
         "[{path: d.bin, url: u, sha256: s, bytes: 1}]}}"
     )
     monkeypatch.setattr(places, "content", lambda: root)
-    monkeypatch.setattr(commands, "CHAPTERS", {"primer": CHAPTERS["primer"]})
+    monkeypatch.setattr(commands, "CHAPTERS", ["primer"])
+    monkeypatch.setattr(source, "CHAPTERS", ["primer"])
     monkeypatch.setenv("MEBOOK_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("MEBOOK_DATA", str(tmp_path))
     return root
@@ -90,9 +86,9 @@ def test_run_writes_a_report_and_a_failure_leaves_it_whole(content, tmp_path, ca
     assert results["format"] == 1 and results["metrics"] == {"undefined": None}
     assert [results["parameters"][k] for k in ("seed", "moment", "snr")] == [10, 2, 0.1]
     page = (out / "index.html").read_text()
-    assert "twice is 4.0 for &lt;script&gt;*a*&lt;/script&gt;" in page
-    assert "It is quiet" in page and "LOUD CELL" not in page
-    assert "Luckhoo et al. (2014), twice is 4.0" in (out / "primer.ipynb").read_text()
+    assert "twice is 4.0 &lt;script&gt;*a*&lt;/script&gt;" in page
+    assert "a third is −0.3 for &lt;b&gt;" in page and "<msup><mi>x</mi>" in page
+    assert "Luckhoo et al. (2014), a third is" in (out / "primer.ipynb").read_text()
 
     before = snapshot(out)
     assert main([*run, "-p", "snr", "500"]) == 1
@@ -117,8 +113,8 @@ def test_what_invalidates_the_cache(content, tmp_path, monkeypatch):
         raise Executed
 
     def text(changes=None):
-        cells = execute("primer", changes or {}, tmp_path / "out", cached=True)
-        return "\n".join(cell.source for cell in cells)
+        job = Job("primer", "analysis", tmp_path / "out", changes or {})
+        return json.dumps(execute([job], cached=True))
 
     package = tmp_path / "package"
     package.mkdir()
@@ -129,8 +125,8 @@ def test_what_invalidates_the_cache(content, tmp_path, monkeypatch):
     monkeypatch.setattr(papermill, "execute_notebook", refuse)
 
     chapter = content / "chapters/primer.md"
-    chapter.write_text(CHAPTER.replace("twice is", "double is"))
-    assert "double is 40.0" in text()
+    chapter.write_text(CHAPTER.replace("a third is", "one third is"))
+    assert "one third is" in text()
     with pytest.raises(Executed):
         text({"seed": 1})
     (entry,) = (tmp_path / "cache").rglob("*.zip")
@@ -159,7 +155,7 @@ def test_exported_notebooks_run_and_check_their_parameters(content, tmp_path):
         return json.dumps([cell.get("outputs") for cell in done.cells])
 
     shown = outputs(moment="1e1", snr=6)
-    assert "twice is 20.0" in shown and "LOUD CELL" in shown and "quiet" not in shown
+    assert "twice is 20.0" in shown
     with pytest.raises(
         papermill.PapermillExecutionError, match="Did you mean 'moment'"
     ):
@@ -244,3 +240,16 @@ def test_a_foreign_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="is a file"):
         publish(tmp_path / "thesis.tex" / "out", {})
     assert [p.name for p in tmp_path.iterdir()] == ["thesis.tex"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_a_good_run_does_not_interrupt_its_kernel(content, tmp_path, monkeypatch):
+    """An idle kernel sometimes answers that with "KeyboardInterrupt caught in kernel"."""
+    sent = []
+
+    async def note(self, signum):
+        sent.append(signum)
+
+    monkeypatch.setattr(LocalProvisioner, "send_signal", note)
+    assert main(["run", "primer", "--out", str(tmp_path / "out")]) == 0
+    assert signal.SIGINT not in sent

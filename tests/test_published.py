@@ -1,19 +1,22 @@
 """The recorded published-size runs: whole, unedited, and still what the code gives."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from conftest import settings_of
+from conftest import pasted, settings_of
 
-from mebook.base import places, results
-from mebook.data import manifest
+from mebook.base import results
+from mebook.base.hashes import sha256
 from mebook.numerics.toolboxes.pipelines import PIPELINES
+from mebook.studies import catalogue
 from mebook.studies.catalogue import PAPERS
-from mebook.studies.jaiswal2020.simulated import Datasets
-from mebook.studies.little2018 import resolution, scores
+from mebook.studies.jaiswal2020 import datasets
+from mebook.studies.little2018 import cohort as resting
+from mebook.studies.little2018 import resolution
 from mebook.studies.little2018.settings import SNRS_DB
-from mebook.studies.litvak2008 import recordings
+from mebook.studies.litvak2008 import cohort as evoked
 from mebook.studies.luckhoo2014 import remedies, theory
 from mebook.studies.published import published, seed_runs
 
@@ -30,8 +33,10 @@ def test_every_claim_has_a_verdict_and_every_miss_a_reason():
     ]
     assert [claim["id"] for claim in claims] == CLAIMS
     assert "not run" not in {claim["verdict"] for claim in claims}
-    reasons = yaml.safe_load((places.content() / "book/reasons.yml").read_text("utf-8"))
-    assert set(reasons["misses"]) == {
+    pages = "".join(
+        catalogue.page_file(c, "findings").read_text("utf-8") for c in PAPERS
+    )
+    assert set(re.findall(r"\*\*Why not (\w+)\?", pages)) == {
         claim["id"] for claim in claims if claim["verdict"] != "reproduced"
     }
 
@@ -39,13 +44,11 @@ def test_every_claim_has_a_verdict_and_every_miss_a_reason():
 @pytest.mark.parametrize("chapter", PAPERS)
 def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
     run = published(chapter)
-    hashes = {
-        path.name: manifest.sha256(path) for path in (run.folder / "tables").iterdir()
-    }
+    hashes = {path.name: sha256(path) for path in (run.folder / "tables").iterdir()}
     assert hashes == run.results["provenance"]["tables"]
     assert run.results["parameters"] == settings_of(
         chapter, profile="paper", n_jobs=None
-    ).model_dump(mode="json")
+    ).model_dump(mode="json", exclude={"experiments"})
 
 
 @pytest.mark.parametrize("chapter", PAPERS)
@@ -54,7 +57,7 @@ def test_three_seeds_were_recorded_with_todays_parameters(chapter):
         settings_of(chapter, profile="book", n_jobs=None, seed=k) for k in range(3)
     ]
     assert [run["parameters"] for run in seed_runs(chapter)] == [
-        settings.model_dump(mode="json") for settings in today
+        settings.model_dump(mode="json", exclude={"experiments"}) for settings in today
     ]
 
 
@@ -88,14 +91,13 @@ def test_a_sample_of_the_weights_study():
 
 
 def test_a_sample_of_the_toolbox_comparison():
-    source = Datasets(settings_of("lcmv-toolboxes", profile="paper"), 3)
+    p = settings_of("lcmv-toolboxes", profile="paper")
     stored = published("lcmv-toolboxes")["dipoles"].query(
         "source == 3 and pipeline == 'fieldtrip'"
     )
     for row in stored.query("amplitude_nam in (30, 80)").itertuples():
-        ours = source.row(
-            PIPELINES["fieldtrip"], row.amplitude_nam, row.processing, 0.05
-        )
+        recording = datasets.dataset(p, 3, row.amplitude_nam, row.processing)
+        ours = datasets.measured(p, recording, PIPELINES["fieldtrip"], 0.05)
         assert (ours["error_mm"], ours["spread_cm3"]) == pytest.approx(
             (row.error_mm, row.spread_cm3), rel=0.01
         )
@@ -103,9 +105,8 @@ def test_a_sample_of_the_toolbox_comparison():
 
 
 def test_a_sample_of_the_group_study():
-    one = recordings.prepared(settings_of("group-inversion", profile="paper"), (2, 1))[
-        0
-    ]
+    p = settings_of("group-inversion", profile="paper")
+    one = pasted("group-inversion", p)(evoked.averages(p)[[11]])
     stored = (
         published("group-inversion")["inversions"]
         .query("recording == 11")
@@ -113,7 +114,7 @@ def test_a_sample_of_the_group_study():
         .free_energy
     )
     for scheme, tolerance in [("MN", 0.01), ("GS", 0.01), ("ARD", 0.3)]:
-        assert one.solo["response", scheme].free_energy == pytest.approx(
+        assert one[scheme][0].row["free_energy"] == pytest.approx(
             stored[scheme], abs=tolerance
         )
 
@@ -121,15 +122,11 @@ def test_a_sample_of_the_group_study():
 def test_a_sample_of_the_mesh_benchmark():
     """Another machine's HMM may sort a few epochs differently, so this compares losses."""
     run = published("mesh-benchmark")
-    settings = settings_of("mesh-benchmark", profile="paper")
-    ours = [
-        scores.mesh_rows(settings, "conventional", ("conventional", 0), False, h)[0]
-        for h in (9, 51)
-    ]
+    p = settings_of("mesh-benchmark", profile="paper", harmonics=9, algorithms="EBB")
+    scores = pasted("mesh-benchmark", p)(resting.recordings(p)[12]).scores
+    ours = scores.groupby("harmonic").explained_percent.mean()
     stored = run["scores"].query(
         "group == 'conventional' and subject == 1 and data == 'main'"
     )
     stored = stored.set_index("harmonic").explained_percent[[9, 51]]
-    assert np.diff([row["explained_percent"] for row in ours]) == pytest.approx(
-        np.diff(stored), rel=0.05
-    )
+    assert np.diff(ours) == pytest.approx(np.diff(stored), rel=0.05)

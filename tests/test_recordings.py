@@ -9,27 +9,32 @@ import numpy as np
 import pytest
 from conftest import (
     as_leadfield,
+    checked,
     mne_forward,
     relative_error,
+    run_page,
     settings_of,
     worst_source,
 )
 
-from mebook import InputError, invert_response, invert_responses, scan_response
+from mebook import (
+    InputError,
+    covariances,
+    cut_trials,
+    invert_response,
+    invert_responses,
+    make_beamformer,
+    scan_response,
+)
 from mebook.base.hashes import sha256
 from mebook.data import template
 from mebook.data.recordings import load
 from mebook.data.recordings.table import Row
 from mebook.numerics.forward.geometry import move
 from mebook.numerics.forward.head import bem_solution
-from mebook.numerics.toolboxes.pipelines import PIPELINES
 from mebook.running import memory
-from mebook.steps.head_models import model_leadfield
-from mebook.steps.scanning import beamform, summarise_response
-from mebook.studies.jaiswal2020 import recorded as responses
-from mebook.studies.litvak2008 import groups
-from mebook.studies.luckhoo2014 import cohorts
-from mebook.studies.luckhoo2014.group import run_group
+from mebook.steps.points import Points, model_leadfield
+from mebook.studies.jaiswal2020.cohort import study_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::mebook.ConvergenceWarning")
 WINDOWS = {"active": (0.05, 0.15), "baseline": (-0.2, -0.02)}
@@ -46,13 +51,10 @@ POINTS = (
 def scanned(row, sensors="auto", reg=0.05, toolbox="mne"):
     """The index of the peak among POINTS, the rank used, and the recording."""
     recording = load.load_checked(row, sensors)
-    settings = settings_of("lcmv-toolboxes", **WINDOWS)
-    response = summarise_response(
-        PIPELINES[toolbox], recording, responses.windows_for(settings, recording)
-    )
-    fields = model_leadfield("shell", recording, list(recording.channels), POINTS)
+    response = covariances(cut_trials(recording, toolbox, **WINDOWS))
+    leadfield = Points(recording, None, POINTS).leadfield("shell")
     return (
-        beamform(PIPELINES[toolbox], recording, response, fields, reg).argmax(),
+        make_beamformer(response, reg).map(leadfield).argmax(),
         response.rank,
         recording,
     )
@@ -283,9 +285,7 @@ def rest_rows(folder, subject, kind, sfreq=200.0, **columns):
 
 
 def weights_of(study, **changes):
-    settings = settings_of("weights-normalisation", study=study, ica=False, **changes)
-    settings.check_inputs()
-    return run_group(cohorts.recorded(settings), settings)
+    return run_page("weights-normalisation", study=study, ica=False, **changes).group
 
 
 def assert_finds_the_rhythm(group):
@@ -340,7 +340,7 @@ def test_a_bids_folder(tmp_path):
         )
     assert_finds_the_rhythm(group := weights_of(tmp_path))
     assert group.readings[0].left_out == {"Oz": "marked bad in the file"}
-    rows = responses.rows_to_scan(settings_of("lcmv-toolboxes", study=tmp_path))
+    rows = study_rows(settings_of("lcmv-toolboxes", study=tmp_path))
     (row,) = [row for row in rows if row.condition == "touch"]
     assert row.subject == "007" and scanned(row)[0] == 0
 
@@ -392,17 +392,15 @@ def test_group_inversion_of_unlike_subjects(tmp_path):
                 "file": saved(tmp_path, data, str(k)).file,
             }
         )
-    settings = settings_of(
+    ran = run_page(
         "group-inversion",
         study=files.table(tmp_path, *rows),
         window=(0.05, 0.15),
         n_subjects=2,
         n_patches=200,
     )
-    settings.check_inputs()
-    study = groups.run(settings)
-    assert study.n_groups == 3 and study.free_energies().shape == (3, 5)
-    peak = groups.imager_of(settings).grid.mni[study.mean_images["gGS"].argmax()]
+    assert len(ran.groups) == 3 and len(ran.inversions) == 3 * 5
+    peak = ran.volume.grid.mni[ran.images["gGS"].argmax()]
     assert np.linalg.norm(peak - files.SOURCE_MNI) < 0.03
 
 
@@ -482,11 +480,13 @@ def test_every_problem_is_named_at_once(tmp_path):
         {"subject": k, "condition": "touch", "file": p}
         for k, p in enumerate(paths.values())
     ]
-    settings = settings_of(
-        "lcmv-toolboxes", study=files.table(tmp_path, *rows), band=(2, 60), **WINDOWS
-    )
     with pytest.raises(InputError) as error:
-        settings.check_inputs()
+        checked(
+            "lcmv-toolboxes",
+            study=files.table(tmp_path, *rows),
+            band=(2, 60),
+            **WINDOWS,
+        )
     for number, (line, (cause, path)) in enumerate(
         zip(str(error.value).splitlines(), paths.items(), strict=True), 2
     ):
@@ -517,9 +517,7 @@ def test_each_chapters_own_refusals(tmp_path, chapter, changes, duration, messag
         for s, c in [(1, "closed"), (2, "closed"), (2, "open")]
     ]
     with pytest.raises(InputError, match=message):
-        settings_of(
-            chapter, study=files.table(tmp_path, *rows), **changes
-        ).check_inputs()
+        checked(chapter, study=files.table(tmp_path, *rows), **changes)
 
 
 @pytest.mark.parametrize(
@@ -535,6 +533,6 @@ def test_a_run_that_would_not_fit_in_memory_is_refused(tmp_path, monkeypatch, ch
     ]
     study = files.table(tmp_path, *rows[: 1 + chapter.startswith("weights")])
     monkeypatch.setattr(memory, "total", lambda: 2e9)
-    settings_of(chapter, study=study).check_inputs()
+    checked(chapter, study=study)
     with pytest.raises(InputError, match=r"GB of memory.*-p n_jobs 3"):
-        settings_of(chapter, study=study, n_jobs=8).check_inputs()
+        checked(chapter, study=study, n_jobs=8)

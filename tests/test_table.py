@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mebook import InputError
-from mebook.base import results
+from mebook.base import prose, results
 from mebook.data.recordings.table import read_table
-from mebook.pages import glue
 from mebook.press.parameter_file import read_parameters
 
 CLEAN = (
@@ -138,7 +137,7 @@ def test_unusable_parameter_files(tmp_path, text, message):
 def test_labels_stay_text_in_markdown(label):
     from markdown_it import MarkdownIt
 
-    (inline,) = MarkdownIt().parseInline(glue.as_text(label))
+    (inline,) = MarkdownIt().parseInline(prose.as_text(label))
     assert [(token.type, token.content) for token in inline.children] == [
         ("text", label)
     ]

@@ -5,7 +5,7 @@ import mne
 import nibabel
 import numpy as np
 import pytest
-from conftest import relative_error, settings_of
+from conftest import pasted, relative_error, run_page, settings_of
 from scipy import signal
 
 from mebook.data import template
@@ -16,9 +16,7 @@ from mebook.data.simulate import noise, people, resting
 from mebook.data.simulate.artefacts import draw_artefacts
 from mebook.numerics.stats.permutation import PairedTest
 from mebook.press.cli import main
-from mebook.studies.luckhoo2014 import cohorts, theory, verdicts
-from mebook.studies.luckhoo2014.group import run_group
-from mebook.studies.luckhoo2014.pipeline import analyse_subject
+from mebook.studies.luckhoo2014 import theory, verdicts
 
 CHAPTER = "weights-normalisation"
 
@@ -32,8 +30,7 @@ def scene():
 
 @pytest.fixture(scope="module")
 def group():
-    settings = settings_of(CHAPTER)
-    return run_group(cohorts.simulated(settings), settings)
+    return run_page(CHAPTER).group
 
 
 def test_simulated_series_have_the_covariance_that_the_shortcut_uses(scene):
@@ -109,22 +106,22 @@ def test_a_known_source_keeps_its_amplitude_through_ica(scene):
     samples = noise.background(rng, person.info, fields, n) + np.outer(*blink)
     samples += np.outer(field @ direction, course)
     recording = replace(empty, data=mne.io.RawArray(samples, person.info))
-    (session,) = analyse_subject([lambda: recording], settings, 0)
-    assert session.reading.facts["blink"] == 1
+    ((reading, maps),) = pasted(CHAPTER, settings)([recording])
+    assert reading.facts["blink"] == 1
     band = signal.sosfiltfilt(
         signal.butter(4, (8, 13), "band", fs=400, output="sos"), course
     )
     envelope = np.abs(signal.hilbert(band))
-    assert session.maps["raw", "mean"][voxel] == pytest.approx(
-        envelope.mean(), rel=0.05
-    )
-    assert session.maps["normalised", "mean"].argmax() == voxel
+    assert maps["raw", "mean"][voxel] == pytest.approx(envelope.mean(), rel=0.05)
+    assert maps["normalised", "mean"].argmax() == voxel
 
 
-def test_the_cohort_peaks_in_visual_cortex_with_any_number_of_workers(group):
+def test_the_cohort_peaks_in_visual_cortex_with_any_number_of_workers(
+    group, tmp_path, monkeypatch
+):
     assert resting.is_visual(group.metrics()["raw_peak_mni_mm"][None] / 1e3)[0]
-    settings = settings_of(CHAPTER, n_jobs=2, n_subjects=2)
-    again = run_group(cohorts.simulated(settings), settings)
+    monkeypatch.setenv("MEBOOK_CACHE", str(tmp_path))
+    again = run_page(CHAPTER, n_jobs=2, n_subjects=2).group
     assert np.array_equal(again.maps["raw", "mean"], group.maps["raw", "mean"][:2])
 
 

@@ -1,4 +1,4 @@
-"""Units of work for the tests, in a module that worker processes can import."""
+"""Units of work for the tests."""
 
 import os
 import signal
@@ -7,28 +7,22 @@ import uuid
 from functools import partial
 from pathlib import Path
 
-from mebook.running.work import random, run_units
-from mebook.studies.parameters import StudyParameters
+from mebook import each
+from mebook.base.seeds import random
 
 
-def unit(folder, k, stall_at, die_at):
-    first_time = not any(Path(folder).glob(f"call-{k}-*"))
-    Path(folder, f"call-{k}-{uuid.uuid4().hex}").touch()
-    if first_time and k == stall_at:
+def unit(folder, stall_at, die_at, deaths, k):
+    n_calls = len(list(Path(folder).glob(f"call-{k}-*")))
+    Path(folder, f"call-{k}-{os.getpid()}-{uuid.uuid4().hex}").touch()
+    if not n_calls and k in stall_at:
         time.sleep(120)
-    if first_time and k == die_at:
+    if n_calls < deaths and k == die_at:
         os.kill(os.getpid(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
     return random(0, "unit", k).random(20)
 
 
-def run(folder, n_jobs=None, scheduler=None, stall_at=None, die_at=None):
-    fixed = {"profile": "smoke", "seed": 0, "study": None, "sensors": "auto"}
-    settings = StudyParameters(n_jobs=n_jobs, scheduler=scheduler, **fixed)
-    return run_units(
-        "Units",
-        [partial(unit, folder, k, stall_at, die_at) for k in range(8)],
-        settings,
-    )
+def run(folder, stall_at=(), die_at=None, deaths=1, **workers):
+    return each(partial(unit, folder, stall_at, die_at, deaths), range(8), **workers)
 
 
 def expected():

@@ -5,73 +5,79 @@ chapters and may change.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any
 
+from mebook import legacy
 from mebook.base.errors import ConvergenceWarning, InputError
 
-if TYPE_CHECKING:
-    from mebook.numerics.bayes.group import invert_group
-    from mebook.numerics.bayes.posterior import Inversion
-    from mebook.numerics.bayes.reml import ReML, reml
-    from mebook.numerics.bayes.single import invert
-    from mebook.numerics.forward.coils import Coils
-    from mebook.numerics.forward.geometry import Mesh
-    from mebook.numerics.forward.overlapping import overlapping_spheres
-    from mebook.numerics.forward.shell import single_shell
-    from mebook.numerics.toolboxes.bandpass import band_pass
-    from mebook.numerics.toolboxes.beamformer import PreparedLeadfield
-    from mebook.numerics.toolboxes.scan import scan
-    from mebook.steps.inverting import invert_response, invert_responses
-    from mebook.steps.scanning import scan_response
-    from mebook.studies.little2018.benchmark import Benchmark, mesh_benchmark
-
-__all__ = [
-    "Benchmark",
-    "Coils",
-    "ConvergenceWarning",
-    "InputError",
-    "Inversion",
-    "Mesh",
-    "PreparedLeadfield",
-    "ReML",
-    "band_pass",
-    "invert",
-    "invert_group",
-    "invert_response",
-    "invert_responses",
-    "mesh_benchmark",
-    "overlapping_spheres",
-    "reml",
-    "scan",
-    "scan_response",
-    "single_shell",
-]
-
 # Imported on first use, so that the command line starts without MNE and numba.
-_HOMES = {
-    "Benchmark": "studies.little2018.benchmark",
-    "Coils": "numerics.forward.coils",
-    "Inversion": "numerics.bayes.posterior",
-    "Mesh": "numerics.forward.geometry",
-    "PreparedLeadfield": "numerics.toolboxes.beamformer",
-    "ReML": "numerics.bayes.reml",
-    "band_pass": "numerics.toolboxes.bandpass",
-    "invert": "numerics.bayes.single",
-    "invert_group": "numerics.bayes.group",
-    "invert_response": "steps.inverting",
-    "invert_responses": "steps.inverting",
-    "mesh_benchmark": "studies.little2018.benchmark",
-    "overlapping_spheres": "numerics.forward.overlapping",
-    "reml": "numerics.bayes.reml",
-    "scan": "numerics.toolboxes.scan",
-    "scan_response": "steps.scanning",
-    "single_shell": "numerics.forward.shell",
+_OFFERED = {
+    "data": ["template"],
+    "data.recordings.in_memory": ["as_recording"],
+    "data.recordings.median_nerve": ["load_median_nerve"],
+    "numerics.bayes.group": ["invert_group", "pool", "find_prior"],
+    "numerics.bayes.posterior": ["Inversion"],
+    "numerics.bayes.priors": ["SourceModel"],
+    "numerics.bayes.reml": ["ReML", "reml"],
+    "numerics.bayes.single": ["invert"],
+    "numerics.bayes.validation": ["Fold"],
+    "numerics.forward.coils": ["Coils"],
+    "numerics.forward.fourier": ["weighted_series"],
+    "numerics.forward.geometry": ["Mesh", "sphere_mesh"],
+    "numerics.forward.overlapping": ["overlapping_spheres"],
+    "numerics.forward.shell": ["single_shell"],
+    "numerics.forward.sphere": ["one_sphere"],
+    "numerics.inverse.envelope": ["envelope_moments"],
+    "numerics.inverse.lcmv": ["lcmv"],
+    "numerics.inverse.minimum_norm": ["minimum_norm"],
+    "numerics.stats.anova": ["paired_effect"],
+    "numerics.stats.permutation": ["paired_test", "t_map"],
+    "numerics.stats.tfce": ["tfce"],
+    "numerics.toolboxes.bandpass": ["band_pass"],
+    "numerics.toolboxes.beamformer": ["PreparedLeadfield"],
+    "numerics.toolboxes.pipelines": ["PIPELINES"],
+    "numerics.toolboxes.scan": ["scan"],
+    "pages.exercises": ["check"],
+    "pages.page": ["Page"],
+    "running.each": ["each"],
+    "steps.averages": ["on_cortex", "temporal_modes", "fit_sources"],
+    "steps.folds": [
+        "make_folds",
+        "cross_validate",
+        "state_maps",
+        "gather_scores",
+        "mean_scores",
+    ],
+    "steps.images": ["imager"],
+    "steps.inverting": ["invert_response", "invert_responses"],
+    "steps.localising": ["find_target", "localise"],
+    "steps.meshes": ["mesh_library", "source_model"],
+    "steps.points": ["scan_points"],
+    "steps.resampling": ["random_groups"],
+    "steps.scanning": ["scan_response"],
+    "steps.sessions": [
+        "read_sessions",
+        "remove_artefacts",
+        "analytic_signal",
+        "by_condition",
+    ],
+    "steps.states": ["filter_rest", "find_states"],
+    "steps.trials": ["cut_trials", "covariances", "make_beamformer"],
+    "studies.catalogue": ["settings"],
+    "studies.little2018.benchmark": ["Benchmark", "mesh_benchmark"],
 }
+_HOMES = {name: module for module, names in _OFFERED.items() for name in names}
+
+__all__ = ["ConvergenceWarning", "InputError", *_HOMES]
+
+legacy.keep_old_module_names()
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'mebook' has no attribute {name!r}")
+    if name == "template":
+        return import_module("mebook.data.template")
     return getattr(import_module(f"mebook.{_HOMES[name]}"), name)
 
 

@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import Literal
 
 import mne
+import nibabel
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
@@ -55,6 +56,12 @@ class Grid:
         i, j = KDTree(self.cells).query_pairs(1.01, output_type="ndarray").T
         pairs = np.r_[i, j], np.r_[j, i]
         return sparse.csr_array((np.ones(2 * len(i)), pairs), (len(self.cells),) * 2)
+
+    def image(self, values: Array) -> nibabel.Nifti1Image:
+        """A value for each point as a NIfTI image, zero outside the brain and for NaN."""
+        image = nibabel.Nifti1Image(*self.volume(np.nan_to_num(values)))
+        image.set_sform(image.affine, "mni")
+        return image
 
     def volume(self, values: Array) -> tuple[Array, Array]:
         """`values` as a 3-D array, zero outside the brain, and its affine in mm."""
@@ -167,12 +174,19 @@ def grid(spacing: float) -> Grid:
     return Grid(cells[depth > _MARGIN], spacing)
 
 
-def helmet(system: Literal["ctf275", "neuromag"], sfreq: float = 1000.0) -> mne.Info:
-    """A real sensor array, with the template head seated in it."""
+def helmet(
+    system: Literal["ctf275", "neuromag"],
+    sfreq: float = 1000.0,
+    n_sensors: int | None = None,
+) -> mne.Info:
+    """A real sensor array, or `n_sensors` spread over it, with the template head inside."""
     canonical = mne.channels.read_meg_canonical_info(system, verbose="error")
     info = mne.create_info(canonical.ch_names, sfreq, canonical.get_channel_types())
     for channel, source in zip(info["chs"], canonical["chs"], strict=True):
         channel.update(loc=source["loc"], coil_type=source["coil_type"])
     seat = affine(shift=np.negative(_SEATS[system]))
     info["dev_head_t"] = mne.transforms.Transform("meg", "head", seat)
-    return info
+    if n_sensors is None:
+        return info
+    picks = np.linspace(0, len(info.ch_names) - 1, n_sensors).round()
+    return mne.pick_info(info, picks.astype(int))

@@ -14,7 +14,7 @@ from matplotlib.pyplot import get_cmap
 from scipy.spatial import KDTree
 
 from mebook.data.template import Grid, cortex
-from mebook.figures.style import BLUE, panels
+from mebook.figures.style import BLUE
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.geometry import Mesh, move
 
@@ -25,6 +25,8 @@ VIEWS = {
     "back": np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]]),
     "top": np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1]]),
 }
+
+_SLICES_MM = (-8, 8, 24, 40)
 
 # Bright where values are large, in both directions, so that they show on grey.
 SIGNED = ListedColormap(
@@ -73,6 +75,26 @@ def brain_slice(
     )
     _bare(ax)
     return ax.imshow(overlay, interpolation="nearest", **place, **colours)
+
+
+def slice_row(
+    axes: Array, grid: Grid, label: str, values: Array, **colours: Any
+) -> Any:
+    """A map on four axial slices and a sagittal one."""
+    for ax, z in zip(axes, _SLICES_MM, strict=False):
+        brain_slice(ax, grid, values, "z", z, **colours)
+    axes[0].set_ylabel(label)
+    return brain_slice(axes[-1], grid, values, "x", -8, **colours)
+
+
+def title_slices(axes: Array) -> None:
+    """Say above a `slice_row` where each slice lies."""
+    for ax, title in zip(
+        axes, [*(f"z = {z}" for z in _SLICES_MM), "x = -8"], strict=True
+    ):
+        ax.set_title(f"{title} mm".replace("-", "−"), loc="center", fontsize=9)
+    for side, x in (("L", 0.02), ("R", 0.9)):
+        axes[0].text(x, 0.9, side, transform=axes[0].transAxes)
 
 
 def surface(
@@ -131,15 +153,6 @@ def sensors_around(ax: Axes, scalp: Mesh, sensors: Array, view: str) -> None:
     surface(ax, scalp, view)
     near = (sensors - scalp.vertices.mean(0)) @ VIEWS[view][2] > -0.01
     mark(ax, sensors[near], view, s=7, color=BLUE, linewidths=0)
-
-
-def sensors_and_head(scalp: Mesh, sensors: Array) -> Figure:
-    """Sensors around a head model, from three sides."""
-    figure, axes = panels(1, 3, 2.5)
-    for ax, view in zip(axes, ("left", "back", "top"), strict=True):
-        sensors_around(ax, scalp, sensors, view)
-        ax.set_title(f"From the {view}", loc="center")
-    return figure
 
 
 def _bare(ax: Axes) -> None:

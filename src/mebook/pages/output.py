@@ -9,15 +9,17 @@ from io import BytesIO
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
-
-from mebook.figures.style import WIDTH
 
 _SWITCH = (
     "const box = this.closest('.mebook-slider'), all = box.querySelectorAll('img');"
     "all.forEach((img, k) => img.style.display = k == this.value ? '' : 'none');"
     "box.querySelector('output').textContent = all[this.value].alt;"
+)
+
+_LARGE = (
+    150_000  # bytes of a PNG, above which it gets a palette: a report holds it thrice
 )
 
 # Suffixes of column names, and how a page writes the unit.
@@ -34,31 +36,36 @@ _UNITS = {
 
 
 def png(figure: Figure, small: bool = False) -> bytes:
-    """Render a figure. A small one has fewer pixels and colours, for sliders."""
+    """Render a figure. A small one has fewer pixels, for sliders."""
     buffer = BytesIO()
     figure.savefig(buffer, format="png", dpi=115 if small else 150, facecolor="white")
-    if small:
-        image = (
-            Image.open(buffer).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE)
-        )
+    if small or buffer.tell() > _LARGE:
+        method = Image.Quantize.FASTOCTREE if small else Image.Quantize.MAXCOVERAGE
+        image = Image.open(buffer).convert("RGB").quantize(255, method)
         image.save(buffer := BytesIO(), "png")
     return buffer.getvalue()
 
 
-def stacked(headings: list[str], pictures: list[bytes]) -> bytes:
-    """PNGs of equal width under each other, each beneath a grey strip with its heading."""
-    parts = []
-    for heading, data in zip(headings, pictures, strict=True):
-        strip = Figure((WIDTH, 0.26))
-        strip.patches.append(
-            Rectangle((0, 0), 1, 1, transform=strip.transFigure, color="0.92")
-        )
-        strip.text(0.01, 0.45, heading, va="center", style="italic")
-        parts += [Image.open(BytesIO(x)).convert("RGB") for x in (png(strip), data)]
-    Image.fromarray(np.vstack([np.asarray(part) for part in parts])).save(
-        buffer := BytesIO(), "png"
+def stamped(figure: Figure, kind: str) -> Figure:
+    """The figure with the kind of its data written beneath it, to stay with it when copied."""
+    height = figure.get_figheight()
+    if isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        figure.set_figheight(height + 0.15)
+        if not figure.legends:
+            engine.set(rect=(0, 0.15 / (height + 0.15), 1, height / (height + 0.15)))
+    figure.text(
+        0.004, 0.004, f"{kind} data", size=7.5, color="0.4", style="italic", va="bottom"
     )
-    return buffer.getvalue()
+    return figure
+
+
+def caption(kind: str, text: str) -> dict[str, str]:
+    """A line that says what an output shows."""
+    html = f"<b>{escape(kind)}.</b> {escape(text)}"
+    return {
+        "text/html": f'<p class="mebook-caption tex2jax_ignore mathjax_ignore">{html}</p>',
+        "text/plain": f"{kind}. {text}",
+    }
 
 
 def picture(data: bytes) -> dict[str, str]:
@@ -83,7 +90,7 @@ def slider(frames: list[tuple[str, bytes]], start: int) -> dict[str, str]:
     return {"text/html": html, **picture(data)}
 
 
-def table(frame: pd.DataFrame, digits: int = 3) -> dict[str, str]:
+def table(frame: pd.DataFrame, digits: int = 3, title: str = "") -> dict[str, str]:
     """A table with readable headings, and so many significant digits."""
 
     def heading(column: str) -> str:
@@ -98,15 +105,16 @@ def table(frame: pd.DataFrame, digits: int = 3) -> dict[str, str]:
     options = {"index": False, "float_format": number, "na_rep": "n/a"}
     html = shown.to_html(border=0, classes="mebook-table", justify="left", **options)
     # MathJax must not take a dollar sign or backslash in a user's label for maths.
-    html = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    above = f'<p class="mebook-caption">{escape(title)}</p>' * bool(title)
+    html = f'<div class="tex2jax_ignore mathjax_ignore">{above}{html}</div>'
     return {
         "text/html": html,
-        "text/plain": shown.to_string(**options),
-        "text/latex": _latex(shown, number),
+        "text/plain": f"{title}\n{shown.to_string(**options)}".lstrip("\n"),
+        "text/latex": _latex(shown, number, title),
     }
 
 
-def _latex(frame: pd.DataFrame, number: Callable[[float], str]) -> str:
+def _latex(frame: pd.DataFrame, number: Callable[[float], str], title: str) -> str:
     """A table for the PDF, whose columns share the page's width by their content."""
 
     def text(cell: object) -> str:
@@ -137,4 +145,4 @@ def _latex(frame: pd.DataFrame, number: Callable[[float], str]) -> str:
     )
     lines = [" & ".join(row) + r"\\\hline" for row in rows]
     opening = rf"{{\scriptsize\setlength{{\tabcolsep}}{{2pt}}\begin{{longtable}}{{{columns}}}\hline"
-    return "\n".join([opening, *lines, r"\end{longtable}}"])
+    return "\n".join([text(title), opening, *lines, r"\end{longtable}}"])

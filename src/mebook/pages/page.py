@@ -1,99 +1,133 @@
-"""What a running chapter talks to: its parameters, its numbers and its outputs."""
+"""What a running page talks to: its parameters, its cohort and its outputs."""
 
 import ast
+import inspect
 import logging
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
-from pathlib import Path
+from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import mne
-import nibabel
-import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
 
-from mebook.base import results
-from mebook.base.hashes import sha256
+from mebook.base.errors import InputError
 from mebook.data.recordings import report
 from mebook.data.recordings.report import Reading
-from mebook.data.template import Grid
 from mebook.figures import style
-from mebook.figures.anatomy import sensors_and_head
-from mebook.pages import glue, output, widgets
-from mebook.running.work import close_pool
-from mebook.studies.catalogue import parameter_model
+from mebook.figures.sensors import sensors_and_head
+from mebook.pages import output, widgets
+from mebook.running.cohort import Cohort
+from mebook.running.workers import close_pool
+from mebook.studies import catalogue
 from mebook.studies.claims import Claim, claims_table
+from mebook.studies.outputs import Outputs
 from mebook.studies.published import Published, published
+from mebook.studies.study import Analyse, Exhibit, Study
 
 
 class Page:
-    """One run of a chapter.
+    """A page of a chapter, as it runs.
 
-    Files are written only if the environment variable MEBOOK_OUT names a folder,
-    as it does under ``mebook run``.
+    Parameters
+    ----------
+    chapter : str
+    namespace : dict, optional
+        For an analysis page, ``globals()``, which holds the parameters. They are checked,
+        and results are written if the environment variable MEBOOK_OUT names a folder.
+
+    Attributes
+    ----------
+    settings
+        The checked parameters, as from `mebook.settings`.
+    metrics : dict
+        The headline numbers of results.json.
     """
 
-    def __init__(self, chapter: str, namespace: Mapping[str, Any]) -> None:
-        """Check the parameters among the notebook's variables, and set up plots."""
-        model = parameter_model(chapter)
-        names = [*model.model_fields, *_injected_names(namespace)]
-        given = {name: namespace[name] for name in names if name in namespace}
-        self.chapter = chapter
-        self.settings: Any = model.parse(given)
-        self.settings.check_inputs()
-        self.metrics: dict[str, Any] = {}
-        self.values: dict[str, Any] = {}
-        self._claims: list[Claim] = []
-        self._inputs: dict[str, str] = {}
-        self.glue(
-            simulated=getattr(self.settings, "study", None) is None,
-            profile=self.settings.profile,
+    settings: Any
+
+    def __init__(
+        self, chapter: str, namespace: Mapping[str, Any] | None = None
+    ) -> None:
+        self.chapter = catalogue.known(chapter)
+        self._kind = (
+            ""  # where the same cells serve both kinds of data, outputs name theirs
         )
-        beside = self.values["simulated"] and self.settings.profile != "paper"
-        self.published = published(chapter) if beside else None
-        self.glue(has_published=bool(self.published))
+        self._out = Outputs(None) if namespace is None else Outputs.as_asked()
+        self.metrics = self._out.metrics
         style.use()
         mne.set_log_level("error")
         # ipykernel complains of its own pending tasks when it is shut down.
         logging.getLogger("asyncio").setLevel(logging.CRITICAL)
-        if shell := get_ipython():
-            steps = shell.input_transformers_cleanup
-            steps[:] = [s for s in steps if getattr(s, "__name__", "") != "_guarded"]
-            steps.append(self._guarded)
+        if namespace is None:
+            return
+        model = catalogue.parameter_model(chapter)
+        names = [*model.model_fields, *_injected_names(namespace)]
+        self.settings = model.parse({n: namespace[n] for n in names if n in namespace})
+        catalogue.check_inputs(chapter, self.settings)
+        if chapter in catalogue.PAPERS:
+            self._kind = "Recorded" if self.settings.study else "Simulated"
+            threadpool_limits(
+                1
+            )  # so that the page's own steps round as the workers' do
 
-    def glue(self, **values: Any) -> None:
-        """Name numbers for the prose to quote, and conditions for it to depend on."""
-        self.values.update(results.plain(values))
+    @cached_property
+    def _study(self) -> Study:
+        if not self._kind:
+            raise InputError(
+                "Only a paper's analysis page has a cohort: Page(chapter, globals())."
+            )
+        return catalogue.part(self.chapter, "run").Run(self.settings, self._out)
 
-    def say(self, text: str) -> None:
-        """Show a paragraph of an exported notebook, with its values filled in."""
-        filled = glue.fill(text, self.values, glue.MARK)
-        display({"text/markdown": filled}, raw=True)
+    @cached_property
+    def figures(self) -> SimpleNamespace:
+        """The chapter's figure functions. Each returns a matplotlib figure."""
+        modules = (
+            catalogue.part(self.chapter, "run").Run.FIGURES
+            if self.chapter in catalogue.PAPERS
+            else [catalogue.part(self.chapter, "figures")]
+        )
+        own = {
+            name: function
+            for module in modules
+            for name, function in inspect.getmembers(module, inspect.isfunction)
+            if function.__module__ == module.__name__ and not name.startswith("_")
+        }
+        return SimpleNamespace(sensors_and_head=sensors_and_head, **own)
 
-    def figure(
-        self,
-        name: str,
-        figure: Figure,
-        again: Callable[[Published], Figure] | None = None,
-    ) -> None:
-        """Show a figure and keep it under figures/.
+    @property
+    def cohort(self) -> Cohort:
+        """The simulated cohort, or that of the parameter `study`."""
+        return self._study.cohort()
 
-        `again` draws it from the tables of the published-size run, to stand beneath it.
-        """
-        png = output.png(figure)
-        if again and self.published:
-            headings = [
-                f"This run, at the profile “{self.settings.profile}”",
-                "A recorded run of the simulation, at the published size",
-            ]
-            png = output.stacked(headings, [png, output.png(again(self.published))])
-        if path := self.path("figures", f"{name}.png"):
+    @property
+    def examples(self) -> list[int]:
+        """The indices of the units that the page looks at closely."""
+        return self._study.examples()
+
+    @property
+    def recorded(self) -> Published | None:
+        """The run at the published size: ``page.recorded["tests"]`` is one of its tables."""
+        return published(self.chapter)
+
+    def figure(self, name: str, figure: Figure) -> None:
+        """Show a figure, and keep it under figures/."""
+        self._picture(name, figure, self._kind)
+
+    def _picture(self, name: str, figure: Figure, kind: str, alt: str = "") -> None:
+        png = output.png(output.stamped(figure, kind) if kind else figure)
+        if path := self._out.path("figures", f"{name}.png"):
             path.write_bytes(png)
-        display(output.picture(png), raw=True)
+        metadata = {
+            "mebook": {"kind": kind},
+            **({"image/png": {"alt": alt}} if alt else {}),
+        }
+        display(output.picture(png), raw=True, metadata=metadata)
 
     def slider(
         self,
@@ -109,13 +143,17 @@ class Page:
         """
         values = list(values)
         labels = [label.format(v) for v in values] if isinstance(label, str) else label
-        frames = [
-            (text, output.png(draw(v), small=True))
-            for text, v in zip(labels, values, strict=True)
-        ]
-        if path := self.path("figures", f"{name}.png"):
+        frames = []
+        for text, value in zip(labels, values, strict=True):
+            figure = (
+                output.stamped(draw(value), self._kind) if self._kind else draw(value)
+            )
+            frames.append((text, output.png(figure, small=True)))
+        start %= len(frames)
+        if path := self._out.path("figures", f"{name}.png"):
             path.write_bytes(frames[start][1])
-        display(output.slider(frames, start), raw=True)
+        metadata = {"mebook": {"kind": self._kind}}
+        display(output.slider(frames, start), raw=True, metadata=metadata)
 
     def explorer(
         self, draw: Callable[..., Figure], **controls: widgets.Control
@@ -132,82 +170,87 @@ class Page:
             draw(**{name: start for name, (_, start) in controls.items()})
             print("Run this cell in JupyterLab for live sliders.")
 
+    def view(self, rows: Any, title: str = "", digits: int = 3) -> None:
+        """Show a table. `rows` is what pandas takes."""
+        title = f"{self._kind} data. {title}".strip() if self._kind else title
+        display(output.table(pd.DataFrame(rows), digits, title), raw=True)
+
     def table(self, name: str, rows: Any, show: bool = True, digits: int = 3) -> None:
-        """Keep a table under tables/, and show it. `rows` is what pandas takes."""
-        table = pd.DataFrame(rows)
-        if path := self.path("tables", f"{name}.csv"):
-            results.write_csv(path, table)
+        """Keep a table under tables/, and show it."""
+        table = self._out.table(name, rows)
         if show:
-            display(output.table(table, digits), raw=True)
+            self.view(table, digits=digits)
 
-    def readings(self, readings: list[Reading], prefix: str = "") -> None:
-        """Show what was read from each recording, and the channels that were left out."""
-        self.table(f"{prefix}recordings", report.facts_table(readings))
-        if len(left_out := report.left_out_table(readings)):
-            display({"text/markdown": "These channels were left out:"}, raw=True)
-            self.table(f"{prefix}left_out", left_out)
+    def readings(self, readings: Iterable[Reading]) -> None:
+        """Show what was read from each recording, and the channels that were left out.
 
-    def sensors(self, reading: Reading, prefix: str = "") -> None:
-        """Show a recording's sensors around its head model."""
-        self.figure(
-            f"{prefix}sensors", sensors_and_head(reading.scalp, reading.sensors)
-        )
+        Of a simulation, the first four recordings are shown.
+        """
+        shown = list(readings)[: None if self.settings.study else 4]
+        which = "Every recording." if self.settings.study else "The first recordings."
+        self.view(report.facts_table(shown), which)
+        if len(left_out := report.left_out_table(shown)):
+            self.view(left_out, "The channels that were left out.")
 
-    def volumes(
-        self, grid: Grid, maps: Mapping[str, Any], folder: str = "maps"
-    ) -> None:
-        """Keep maps on an MNI grid as NIfTI images."""
-        for name, values in maps.items():
-            if path := self.path(folder, f"{name}.nii.gz"):
-                image = nibabel.Nifti1Image(*grid.volume(np.nan_to_num(values)))
-                image.set_sform(image.affine, "mni")
-                image.to_filename(path)
+    def write(self, *found: Any, **named: Any) -> Any:
+        """Keep the tables, maps and numbers that come of the results, and show any warning.
 
-    def claims(self, claims: Sequence[Claim]) -> None:
-        """Show the paper's claims beside our findings."""
-        self._claims = list(claims)
-        self.table("claims", map(asdict, claims), show=False)
-        table = claims_table(claims)
-        if self.published:
-            stored = {c["id"]: c["verdict"] for c in self.published.results["claims"]}
-            table["at published size"] = [stored.get(claim.id) for claim in claims]
-        display(output.table(table), raw=True)
+        It takes and returns what the chapter's analysis page shows.
+        """
+        if not self.settings.study:
+            self._out.table("size", self.settings.reductions())
+        written = self._study.write(*found, **named)
+        for warning in self._out.warnings:
+            display(output.caption("Warning", warning), raw=True)
+        return written
 
-    def read(self, paths: Iterable[Path]) -> None:
-        """Note the hashes of input files."""
-        self._inputs |= {str(path): sha256(path) for path in paths}
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that have been kept, by name."""
+        return self._out.tables
 
-    def path(self, *parts: str) -> Path | None:
-        """Where to write an output file, if files are wanted."""
-        if not (folder := os.environ.get("MEBOOK_OUT")):
-            return None
-        path = Path(folder, *parts)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path
+    def public(self, analyse: Analyse, *more: Any) -> None:
+        """Beside a simulation, analyse the public recordings that have been fetched."""
+        if not self.settings.study:
+            self._show(self._study.public(analyse, *more))
+
+    def experiments(self, analyse: Analyse) -> None:
+        """Run, keep and show the experiments that go past the main analysis."""
+        self._show(self._study.experiments(analyse))
+
+    def _show(self, exhibits: Iterable[Exhibit]) -> None:
+        for one in exhibits:
+            if isinstance(one.content, Figure):
+                self._picture(
+                    one.name, one.content, one.kind or self._kind, one.caption
+                )
+                display(output.caption(one.kind or self._kind, one.caption), raw=True)
+            else:
+                self.view(one.content, one.caption)
+
+    def verdicts(self) -> None:
+        """Show the verdicts of the run at the published size."""
+        claims = self.recorded.results["claims"] if self.recorded else []
+        display(output.table(claims_table(Claim(**one) for one in claims)), raw=True)
 
     def finish(self) -> None:
-        """Write results.json, and end the worker processes."""
+        """Judge the paper's claims, write results.json, and end the worker processes."""
         close_pool()
-        if not (path := self.path("results.json")):
+        if not self._kind:
+            self._out.finish(self.chapter, self.settings, [])
             return
-        record = {
-            "format": results.FORMAT,
-            "chapter": self.chapter,
-            "parameters": self.settings.model_dump(mode="json"),
-            "data": "simulated" if self.values["simulated"] else "recorded",
-            "provenance": {"versions": results.versions(), "inputs": self._inputs},
-            "metrics": self.metrics,
-            "claims": [asdict(claim) for claim in self._claims],
+        study = self._study
+        self._out.table("claims", map(asdict, claims := study.claims()))
+        if tested := [claim for claim in claims if claim.verdict != "not run"]:
+            left = ", ".join(claim.id for claim in claims if claim not in tested)
+            title = "This run's verdicts." + f" Not tested in it: {left}." * bool(left)
+            display(output.table(claims_table(tested), title=title), raw=True)
+        summary = {
+            "answer": study.answer(),
+            "methods": study.methods(),
+            "map": study.main_map(),
         }
-        results.write_json(path, record)
-        results.write_json(path.with_name(".values.json"), self.values)
-
-    def _guarded(self, lines: list[str]) -> list[str]:
-        """Skip a cell whose first line names a condition that does not hold."""
-        if not lines or not lines[0].startswith(glue.GUARD):
-            return lines
-        conditions = lines[0].removeprefix(glue.GUARD).strip().split(", ")
-        return lines if glue.hold(conditions, self.values) else []
+        self._out.finish(self.chapter, self.settings, claims, summary=summary)
 
 
 def _injected_names(namespace: Mapping[str, Any]) -> list[str]:

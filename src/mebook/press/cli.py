@@ -34,7 +34,7 @@ def _parser() -> _Parser:
             parser.add_argument("chapter", metavar="CHAPTER", help=", ".join(CHAPTERS))
         return parser
 
-    build = command("build", "execute every chapter and render the book")
+    build = command("build", "execute every page and render the book")
     build.add_argument(
         "--out", type=Path, default=Path("_book"), metavar="DIR", help="default: _book"
     )
@@ -63,7 +63,9 @@ def _parser() -> _Parser:
     )
 
     command("params", "list a chapter's parameters", True)
-    notebooks = command("notebooks", "write the chapters as notebooks for JupyterLab")
+    notebooks = command(
+        "notebooks", "write the chapters' pages as notebooks for JupyterLab"
+    )
     notebooks.add_argument("out", type=Path, metavar="DIR")
 
     for parser in (build, notebooks):

@@ -1,28 +1,36 @@
 """What ``mebook build``, ``run``, ``params`` and ``notebooks`` do."""
 
+import json
 import sys
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 
 from mebook.base.errors import refuse
 from mebook.data import manifest
-from mebook.press import export, folder, site, source
-from mebook.press.execute import execute
-from mebook.studies.catalogue import CHAPTERS, parameter_model
+from mebook.press import export, folder, report, site, source, stand_ins
+from mebook.press.execute import Job, execute
+from mebook.studies import catalogue
+from mebook.studies.catalogue import CHAPTERS, PAPERS
 
 
 def build(
     out: Path, profile: str | None, student: bool = False, pdf: bool = False
 ) -> None:
-    """Execute every chapter, or take it from the cache, and render the book."""
+    """Execute every page, or take it from the cache, and render the book."""
     if pdf:
         site.check_tex()
-    given = {"profile": profile} if profile else {}
-    changes = {chapter: checked_changes(chapter, given) for chapter in CHAPTERS}
+    given: dict[str, Any] = {"profile": profile} if profile else {}
+    changes = {
+        chapter: checked_changes(
+            chapter, given | ({"experiments": False} if chapter in PAPERS else {})
+        )
+        for chapter in CHAPTERS
+    }
     for name, dataset in manifest.datasets().items():
         if not dataset.optional and (lacking := dataset.lacking()):
             print(
@@ -30,46 +38,53 @@ def build(
                 f"leave this recording out. To get it: mebook data fetch {name}",
                 file=sys.stderr,
             )
-    with folder.replacing(out) as fresh:
-        chapters = {
-            name: execute(
-                name,
-                changes[name],
-                fresh / "results" / name,
-                cached=True,
-                student=student,
-            )
-            for name in CHAPTERS
-        }
+    with (
+        folder.replacing(out) as fresh,
+        TemporaryDirectory(prefix="mebook-") as scratch,
+    ):
+        jobs = [
+            Job(chapter, page, fresh / "results" / chapter, changes[chapter], student)
+            if page == "analysis"
+            else Job(chapter, page, Path(scratch, chapter, page), student=student)
+            for chapter, page in source.pages()
+        ]
+        pages = dict(zip(source.pages(), execute(jobs, cached=True), strict=True))
+        for chapter in PAPERS:
+            stand_ins.fill(chapter, fresh / "results" / chapter)
         print("Rendering the pages", file=sys.stderr)
-        site.render_book(chapters, fresh, pdf)
+        site.render_book(pages, fresh, pdf)
     print(out / "index.html")
 
 
 def run(chapter: str, given: Mapping[str, Any], out: Path) -> None:
-    """Execute one chapter with other parameters, and write its page and results."""
+    """Execute one chapter's analysis with other parameters, and write its report."""
     changes = checked_changes(chapter, given)
     with folder.replacing(out) as fresh:
-        cells = execute(chapter, changes, fresh)
+        (cells,) = execute([Job(chapter, "analysis", fresh, changes)])
         nbformat.write(export.for_jupyter(cells), fresh / f"{chapter}.ipynb")
-        site.render_page(cells, fresh)
+        report.write(chapter, cells, fresh)
+        for warning in json.loads((fresh / "results.json").read_text("utf-8"))[
+            "warnings"
+        ]:
+            print(f"Warning: {warning}", file=sys.stderr)
     print(out / "index.html")
 
 
 def checked_changes(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The `given` values that differ from the defaults, in types papermill keeps."""
-    model = parameter_model(chapter)
-    defaults = {name: line.value for name, line in source.defaults(chapter).items()}
-    settings = model.parse({**defaults, **given})
-    settings.check_inputs()
-    before = model.parse(defaults).model_dump(mode="json")
+    settings = catalogue.parameter_model(chapter).parse(
+        {name: line.value for name, line in catalogue.defaults(chapter).items()}
+        | dict(given)
+    )
+    catalogue.check_inputs(chapter, settings)
+    before = catalogue.settings(chapter).model_dump(mode="json")
     return {k: v for k, v in settings.model_dump(mode="json").items() if v != before[k]}
 
 
 def params(chapter: str) -> None:
     """Print each parameter with its type, unit, default and the paper's value."""
-    model = parameter_model(chapter)
-    for name, default in source.defaults(chapter).items():
+    model = catalogue.parameter_model(chapter)
+    for name, default in catalogue.defaults(chapter).items():
         about = model.about(name)
         value = default.value
         if isinstance(value, list | tuple):
@@ -88,13 +103,13 @@ def params(chapter: str) -> None:
 
 
 def notebooks(out: Path, student: bool = False) -> None:
-    """Write each chapter as a notebook. One that someone has changed is not replaced."""
+    """Write each page as a notebook. One that someone has changed is not replaced."""
     folder.check_writable(out)
     texts = {
-        out / f"{name}.ipynb": nbformat.writes(
-            export.for_jupyter(source.read(name, student))
+        out / source.notebook_name(chapter, page): nbformat.writes(
+            export.for_jupyter(source.read(chapter, page, student), chapter)
         )
-        for name in CHAPTERS
+        for chapter, page in source.pages()
     }
     refuse(
         f"{path} exists and differs, perhaps by your work. Move it, or name a new folder."

@@ -1,18 +1,17 @@
 """Notebooks for JupyterLab: plain Markdown, with no MyST roles or directives."""
 
+import posixpath
 import re
-from collections.abc import Iterator
 from copy import deepcopy
 from functools import cache
 from typing import Any
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_markdown_cell
 from pybtex.database import parse_file
 from pybtex.richtext import Text
 
 from mebook.base import places
-from mebook.pages import glue
 from mebook.press import source
 
 _DIRECTIVE = re.compile(
@@ -20,73 +19,57 @@ _DIRECTIVE = re.compile(
     r"(?::[\w-]+:[^\n]*\n)*(?P<body>.*?)^(?P=fence)$",
     re.MULTILINE | re.DOTALL,
 )
-_SAY = "page.say("
 _CITE = re.compile(r"\{cite:([tp])\}`([^`]+)`")
-_LINK = re.compile(r"\{(?:doc|term|ref)\}`([^`<]+?)(?: <[^`]+>)?`")
+_LINK = re.compile(r"\{(?:doc|term|ref)\}`([^`<]+?)(?: <([^`]+)>)?`")
 
 
-def for_jupyter(cells: list[NotebookNode]) -> NotebookNode:
-    """A notebook of a chapter's cells, executed or not.
+def for_jupyter(cells: list[NotebookNode], chapter: str = "") -> NotebookNode:
+    """A notebook of a page's cells, executed or not.
 
-    Before a run, a paragraph that quotes a result or depends on one becomes a
-    folded code cell that prints it.
+    With `chapter`, links to other pages lead to their notebooks in the same folder.
     """
     cited: set[str] = set()
-    plain = [new for cell in deepcopy(cells) for new in _converted(cell, cited)]
-    # A paragraph cannot be printed before the cell that makes the page.
-    start = next(k for k, cell in enumerate(plain) if "page = Page(" in cell.source)
-    plain[: start + 1] = sorted(plain[: start + 1], key=lambda c: _SAY in c.source)
+    plain = []
+    for cell in deepcopy(cells):
+        text = cell.source
+        if cell.cell_type == "code":
+            text, alt = source.caption_of(cell), cell.metadata.pop("alt", "")
+            cell.metadata.pop("caption", None)
+            for output in cell.outputs:
+                if alt and "image/png" in output.get("data", ()):
+                    output.metadata["image/png"] = {"alt": alt}
+            if {"remove-input", "remove-cell", "hide-input"} & {
+                *cell.metadata.get("tags", ())
+            }:
+                cell.metadata["jupyter"] = {"source_hidden": True}
+            plain.append(cell)
+        if text := plain_markdown(text, cited, chapter):
+            plain.append(new_markdown_cell(text))
     if cited:
-        listing = "\n".join(f"- {_reference(key)}" for key in sorted(cited))
-        plain.append(new_markdown_cell(f"## References\n\n{listing}"))
+        plain.append(new_markdown_cell(references(cited)))
     return source.notebook(plain)
 
 
-def without_links(text: str) -> str:
-    """`text` with its links to other pages of the book reduced to their words."""
-    return _LINK.sub(r"\1", text)
+def plain_markdown(text: str, cited: set[str], chapter: str = "") -> str:
+    """MyST as ordinary Markdown. The keys of its citations are added to `cited`."""
+    notebooks = {
+        source.address(*one): source.notebook_name(*one) for one in source.pages()
+    }
+    here = posixpath.dirname(source.address(chapter, "analysis"))
+
+    def link(match: re.Match[str]) -> str:
+        target = notebooks.get(posixpath.normpath(posixpath.join(here, match[2] or "")))
+        return f"[{match[1]}]({target})" if chapter and target else match[1]
+
+    text = _LINK.sub(link, _DIRECTIVE.sub(_directive, text)).strip()
+    return _CITE.sub(lambda match: _citation(match, cited), text)
 
 
-def _converted(cell: NotebookNode, cited: set[str]) -> Iterator[NotebookNode]:
-    when = cell.metadata.pop("when", [])
-    text = cell.source
-    if cell.cell_type == "code":
-        text = cell.metadata.pop("caption", "")
-        alt = cell.metadata.pop("alt", "")
-        for output in cell.outputs:
-            if alt and "image/png" in output.get("data", ()):
-                output.metadata["image/png"] = {"alt": alt}
-        cell.source = source.guarded(cell.source, when)
-        if source.has_tag(cell, "remove-input") or source.has_tag(cell, "remove-cell"):
-            cell.metadata["jupyter"] = {"source_hidden": True}
-        yield cell
-    text = without_links(_DIRECTIVE.sub(_directive, text)).strip()
-    text = _CITE.sub(lambda match: _citation(match, cited), text)
-    if set(when) <= {"simulated"}:
-        # Only the paragraphs with a value in them need to be code.
-        for k, piece in enumerate(_split_at_values(text)):
-            if piece.strip():
-                yield (
-                    _printed(piece, when) if k % 2 else new_markdown_cell(piece.strip())
-                )
-    elif text:
-        yield _printed(text, when)
-
-
-def _split_at_values(text: str) -> list[str]:
-    """Runs of paragraphs, in turn without and with glued values."""
-    pieces = [""]
-    for paragraph in text.split("\n\n"):
-        if bool(glue.ROLE.search(paragraph)) == len(pieces) % 2:
-            pieces.append("")
-        pieces[-1] += paragraph + "\n\n"
-    return pieces
-
-
-def _printed(text: str, when: list[str]) -> NotebookNode:
-    marked = glue.ROLE.sub(r"<<\1>>", text.strip())
-    code = source.guarded(f'{_SAY}r"""\n{marked}\n""")', when)
-    return new_code_cell(code, metadata={"jupyter": {"source_hidden": True}})
+def references(cited: set[str]) -> str:
+    """A section that lists the cited works."""
+    return "## References\n\n" + "\n".join(
+        f"- {_reference(key)}" for key in sorted(cited)
+    )
 
 
 def _directive(match: re.Match[str]) -> str:

@@ -12,10 +12,10 @@ from joblib import cpu_count
 
 from mebook.base import places, results
 from mebook.base.errors import refuse, unknown
-from mebook.data import manifest
+from mebook.base.hashes import sha256
 from mebook.press import scorecard
 from mebook.press.commands import checked_changes
-from mebook.press.execute import execute
+from mebook.press.execute import Job, execute
 from mebook.running import store
 from mebook.studies.catalogue import PAPERS
 
@@ -37,7 +37,10 @@ def record(chapters: list[str], only: str | None) -> None:
 
 
 def _run(chapter: str, given: dict[str, Any], scratch: Path) -> dict[str, Any]:
-    execute(chapter, checked_changes(chapter, given), scratch, cached=True)
+    execute(
+        [Job(chapter, "analysis", scratch, checked_changes(chapter, given))],
+        cached=True,
+    )
     outcome = json.loads((scratch / "results.json").read_text("utf-8"))
     inputs = outcome["provenance"]["inputs"]
     root = places.data_folder()
@@ -64,7 +67,7 @@ def _paper(chapter: str, folder: Path) -> None:
             table.to_csv(
                 kept, index=False, float_format=f"%.{digits}g", lineterminator="\n"
             )
-            hashes[path.name] = manifest.sha256(kept)
+            hashes[path.name] = sha256(kept)
         results.write_json(folder / "results.json", outcome)
 
 

@@ -3,9 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-import yaml
-
-from mebook.pages.glue import as_text
+from mebook.base.prose import as_text
 from mebook.studies.catalogue import PAPERS
 from mebook.studies.published import published, seed_runs
 
@@ -20,9 +18,8 @@ _LOOKS = {
 
 def write(stage: Path) -> None:
     """Fill in the staged scorecard page, and draw the summary beside it."""
-    reasons = yaml.safe_load((stage / "reasons.yml").read_text("utf-8"))
     page = stage / "scorecard.md"
-    sections = [_section(name, reasons) for name in PAPERS]
+    sections = [_section(name) for name in PAPERS]
     page.write_text(
         page.read_text("utf-8").replace(_MARKER, "\n\n".join(sections)), "utf-8"
     )
@@ -42,7 +39,7 @@ def _fragile(smaller: dict[str, list[str]]) -> set[str]:
     return {name for name, each in smaller.items() if len(set(each)) > 1}
 
 
-def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
+def _section(chapter: str) -> str:
     title = f"## {PAPERS[chapter]}"
     if not (run := published(chapter)):
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
@@ -55,9 +52,9 @@ def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
     )
     lines = [
         title,
-        f"\n{{doc}}`The chapter <chapters/{chapter}>`, recorded on "
+        f"\n{{doc}}`The findings <chapters/{chapter}/findings>`, recorded on "
         f"{origin['date']} with MNE-Python {origin['versions']['mne']}: {counts}.\n",
-        "| Claim | The paper | Ours | Verdict |\n|---|---|---|---|",
+        "| Claim | The paper | Data | Verdict |\n|---|---|---|---|",
     ]
     for claim in claims:
         verdict = f"**{claim['verdict']}**" + f" ({claim['checks']})" * (
@@ -68,20 +65,13 @@ def _section(chapter: str, reasons: dict[str, dict[str, str]]) -> str:
             verdict += f"; *fragile*: {', '.join(others)}"
         elif others[0] != claim["verdict"]:
             verdict += f"; *when smaller*: {others[0]}"
-        ours = as_text(f"{claim['data'].capitalize()}. {claim['ours']}")
         lines.append(
-            f"| {claim['id']} | {as_text(claim['paper'])} | {ours} | {verdict} |"
+            f"| {claim['id']} | {as_text(claim['paper'])} | {claim['data']} | {verdict} |"
         )
     if not smaller:
         lines.append(
             "\nOther seeds have not been recorded, so no verdict is marked as fragile."
         )
-    for claim in claims:
-        name = claim["id"]
-        if claim["verdict"] != "reproduced" and name in reasons["misses"]:
-            lines.append(f"\n**Why not {name}?** {reasons['misses'][name]}")
-        if name in reasons["cautions"]:
-            lines.append(f"\n**A caution on {name}.** {reasons['cautions'][name]}")
     return "\n".join(lines)
 
 

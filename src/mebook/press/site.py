@@ -10,13 +10,15 @@ from tempfile import TemporaryDirectory
 
 import nbformat
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
 
 from mebook.base import places
 from mebook.base.errors import InputError, RunError
-from mebook.press import export, scorecard, source
+from mebook.press import export, report, scorecard, source
 
-_REFERENCES = "## References\n\n```{bibliography}\n```"
+_FORWARD = (
+    '<!doctype html><meta http-equiv="refresh" content="0; url={0}/idea.html">'
+    '<title>Moved</title><a href="{0}/idea.html">This chapter starts here.</a>'
+)
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 
@@ -31,54 +33,44 @@ def check_tex() -> None:
 
 
 def render_book(
-    chapters: dict[str, list[NotebookNode]], out: Path, pdf: bool = False
+    pages: dict[tuple[str, str], list[NotebookNode]], out: Path, pdf: bool = False
 ) -> None:
     """Write the whole book to `out`, and with `pdf` also `out`/mebook.pdf."""
-    pages = {f"chapters/{name}": cells for name, cells in chapters.items()}
+    files = {f"{source.address(*page)}.ipynb": cells for page, cells in pages.items()}
     with TemporaryDirectory(prefix="mebook-") as scratch:
         stage = Path(shutil.copytree(places.content() / "book", Path(scratch, "book")))
-        for name, cells in pages.items():
-            _write(_for_sphinx(cells), stage / f"{name}.ipynb")
+        for name, cells in files.items():
+            _write(_for_sphinx(cells), stage / name)
         scorecard.write(stage)
         _html(stage, out)
         if pdf:
-            for name, cells in pages.items():
-                _write(_for_print(cells), stage / f"{name}.ipynb")
+            for name, cells in files.items():
+                _write(_for_print(cells), stage / name)
             _pdf(stage, out)
-    for name, cells in pages.items():  # what each page's download button offers
-        _write(export.for_jupyter(cells), out / "_sources" / f"{name}.ipynb")
-
-
-def render_page(cells: list[NotebookNode], out: Path) -> None:
-    """Write one chapter to `out`/index.html."""
-    alone = deepcopy(cells)
-    for cell in alone:
-        if cell.cell_type == "markdown":
-            cell.source = export.without_links(cell.source)
-    with TemporaryDirectory(prefix="mebook-") as scratch:
-        pages = shutil.ignore_patterns("*.md", "guide", "recorded")
-        stage = Path(scratch, "book")
-        shutil.copytree(places.content() / "book", stage, ignore=pages)
-        (stage / "_toc.yml").write_text("format: jb-book\nroot: index\n")
-        _write(
-            _for_sphinx([*alone, new_markdown_cell(_REFERENCES)]), stage / "index.ipynb"
+    for name, cells in files.items():  # what each page's download button offers
+        _write(export.for_jupyter(cells), out / "_sources" / name)
+    for chapter in {chapter for chapter, page in pages if page == "idea"}:
+        # The first release had one page a paper, and people have linked to it.
+        (out / "chapters" / f"{chapter}.html").write_text(
+            _FORWARD.format(chapter), "utf-8"
         )
-        _html(stage, out)
-    _write(export.for_jupyter(cells), out / "_sources" / "index.ipynb")
 
 
 def _for_sphinx(cells: list[NotebookNode]) -> NotebookNode:
     cells = [deepcopy(cell) for cell in cells if not source.has_tag(cell, "live")]
     for cell in cells:
         if "caption" in cell.metadata:
-            name = f"figure-{zlib.crc32(cell.source.encode()):x}"
+            name = f"figure-{zlib.crc32(f'{cells[0].source}{cell.source}'.encode()):x}"
             cell.metadata["mystnb"] = {
-                "figure": {
-                    "caption": cell.metadata.pop("caption").strip(),
-                    "name": name,
-                },
+                "figure": {"caption": source.caption_of(cell), "name": name},
                 "image": {"alt": cell.metadata.pop("alt").strip()},
             }
+            del cell.metadata["caption"]
+        for output in cell.get("outputs", ()):  # MyST-NB has one alt text a cell
+            if own := output.get("metadata", {}).get("image/png"):
+                output.data["text/html"] = report.image(
+                    output.data["image/png"], own["alt"]
+                )
     return source.notebook(cells)
 
 

@@ -1,91 +1,87 @@
-"""Reading a chapter's MyST text as a notebook.
+"""Reading a page's MyST text as a notebook.
 
-Besides MyST, a chapter may use:
+Besides MyST, a page may use ``caption`` and ``alt`` in the options of a cell that shows
+a figure, and these tags:
 
-- ``% if NAME``, ``% else`` and ``% endif`` lines around text and cells that apply
-  only when the glued value NAME is true (``not NAME`` negates; they nest);
-- ``caption`` and ``alt`` in the options of a cell that shows a figure;
-- the tag ``live`` on a cell for notebooks only, which the pages leave out.
+- ``numbers``: the cell's variables fill the prose's ``{glue:text}`` roles. It runs when
+  the page is read, and is then dropped, so that every edition has plain prose.
+- ``live``: for notebooks only.
+- ``lesson``: not for a report.
+- ``read``: a report shows it first.
 """
 
-import ast
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import jupytext
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbformat.v4 import new_notebook
 
-from mebook.base import places
-from mebook.pages.glue import GUARD
-from mebook.studies.catalogue import parameter_model
+from mebook.base.prose import filled
+from mebook.studies.catalogue import CHAPTERS, PAPERS, page_file
 
-_BRANCH = re.compile(r"^% (if .+|else|endif)$", re.MULTILINE)
 _SOLUTION = re.compile(
     r"^```\{solution-start\}.*?^```\{solution-end\}\n```$", re.M | re.S
 )
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-@dataclass(frozen=True)
-class Default:
-    """One line of a chapter's `parameters` cell."""
+def pages() -> list[tuple[str, str]]:
+    """Every chapter and page, in the book's order. The primer's one page is an analysis."""
+    return [
+        (chapter, page)
+        for chapter in CHAPTERS
+        for page in (
+            ("idea", "analysis", "findings") if chapter in PAPERS else ("analysis",)
+        )
+    ]
 
-    value: Any
-    help: str
+
+def address(chapter: str, page: str) -> str:
+    """A page's place in the book, without an extension."""
+    return f"chapters/{chapter}/{page}" if chapter in PAPERS else f"chapters/{chapter}"
 
 
-def read(chapter: str, student: bool = False) -> list[NotebookNode]:
-    """The chapter's cells, each with the conditions it stands under as ``when``.
+def notebook_name(chapter: str, page: str) -> str:
+    """The name of a page's exported notebook."""
+    return f"{chapter}.ipynb" if page == "analysis" else f"{chapter}-{page}.ipynb"
+
+
+def read(
+    chapter: str, page: str = "analysis", student: bool = False
+) -> list[NotebookNode]:
+    """The page's cells, with its numbers in the prose.
 
     The `student` edition has no solutions: they are cut before anything else sees them.
     """
-    parameter_model(chapter)  # refuses an unknown name
-    path = places.content() / "chapters" / f"{chapter}.md"
+    path = page_file(chapter, page)
     text = path.read_text("utf-8")
-    cells: list[NotebookNode] = []
-    when: list[str] = []
-    for cell in jupytext.reads(
+    cells = jupytext.reads(
         _SOLUTION.sub("", text) if student else text, "md:myst"
-    ).cells:
-        if cell.cell_type == "code":
-            cells.append(new_code_cell(cell.source, metadata=cell.metadata))
-            cells[-1].metadata["when"] = list(when)
-            continue
-        for k, piece in enumerate(_BRANCH.split(cell.source)):
-            if k % 2 == 0:
-                if prose := piece.strip():
-                    cells.append(
-                        new_markdown_cell(prose, metadata={"when": list(when)})
-                    )
-            elif piece == "else":
-                when[-1] = f"not {when[-1]}".removeprefix("not not ")
-            elif piece == "endif":
-                when.pop()
-            else:
-                when.append(piece.removeprefix("if "))
-    if when:
-        raise SyntaxError(f"{path.name}: '% if {when[-1]}' has no '% endif'")
+    ).cells
+    values: dict[str, Any] = {}
+    for cell in cells:
+        if has_tag(cell, "numbers"):
+            exec(compile(cell.source, path, "exec"), values)
+    for cell in (cells := [c for c in cells if c.source and not has_tag(c, "numbers")]):
+        if cell.cell_type == "markdown":
+            cell.source = filled(cell.source, values)
+        elif "caption" in cell.metadata:
+            cell.metadata.caption = filled(cell.metadata.caption, values)
     return cells
 
 
-def defaults(chapter: str) -> dict[str, Default]:
-    """The values and help texts in the chapter's `parameters` cell."""
-    code = next(c.source for c in read(chapter) if has_tag(c, "parameters"))
-    lines = code.splitlines()
-    return {
-        ast.unparse(node.targets[0]): Default(
-            ast.literal_eval(node.value), lines[node.lineno - 1].partition("  # ")[2]
-        )
-        for node in ast.parse(code).body
-        if isinstance(node, ast.Assign)
-    }
+def caption_of(cell: NotebookNode) -> str:
+    """A figure's caption, begun with the kind of data if the run has named that.
 
-
-def guarded(code: str, when: list[str]) -> str:
-    """`code` under the line that makes a running chapter skip it, where needed."""
-    return f"{GUARD}{', '.join(when)}\n{code}" if when else code
+    A cell that ran and showed nothing has none.
+    """
+    caption = cell.metadata.get("caption", "").strip()
+    shown = [output for output in cell.outputs if "data" in output]
+    if cell.execution_count and not shown:
+        return ""
+    kind = shown[0].metadata.get("mebook", {}).get("kind") if shown else ""
+    return f"**{kind}.** {caption}" if kind and caption else caption
 
 
 def has_tag(cell: NotebookNode, tag: str) -> bool:

@@ -1,5 +1,8 @@
 """How many workers fit in this computer's memory."""
 
+import math
+import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,10 +16,31 @@ _USUAL = 1.8e9  # a worker at the `paper` profile
 
 def total() -> float:
     """The memory that a run may use, within a container's or a cluster job's limit."""
-    limits = [psutil.virtual_memory().total]
+    return min(psutil.virtual_memory().total, *_cgroup_limits(), _slurm_limit())
+
+
+def _cgroup_limits(root: Path = Path("/")) -> Iterator[float]:
+    """The limits of this process's control groups and their parents, in version 1 or 2."""
+    groups = {"": "/", "memory": "/"}
     with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits)
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), path)
+    for controller, name in [("", "memory.max"), ("memory", "memory.limit_in_bytes")]:
+        own = Path(groups[controller].lstrip("/"))
+        for folder in (own, *own.parents):
+            with suppress(OSError, ValueError):  # absent, or "max"
+                file = root / "sys/fs/cgroup" / controller / folder / name
+                yield int(file.read_text())
+
+
+def _slurm_limit() -> float:
+    def number(name: str) -> int:
+        value = os.environ.get(f"SLURM_{name}", "")
+        return int(value) if value.isdigit() else 0
+
+    cores = number("CPUS_ON_NODE") or number("CPUS_PER_TASK") or 1
+    return 2**20 * (number("MEM_PER_NODE") or cores * number("MEM_PER_CPU")) or math.inf
 
 
 def workers(n_jobs: int | None) -> int:

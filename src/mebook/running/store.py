@@ -1,20 +1,29 @@
-"""The cache of finished units of work."""
+"""The cache of finished work."""
 
 import dataclasses
 import hashlib
+import hmac
 import io
 import os
 import pickle
+import secrets
 import sys
-from functools import cache, partial
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import Any
+from typing import Any, TypeVar
 
-import joblib
+import cloudpickle
+from platformdirs import user_config_path
+from threadpoolctl import threadpool_limits
 
 from mebook.base import places, results
 from mebook.base.hashes import sha256
+from mebook.running.fingerprint import fingerprint
+
+Result = TypeVar("Result")
 
 _NUMPY = {"dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer"}
 
@@ -28,38 +37,23 @@ def code_version() -> str:
 _running_version = cache(code_version)
 
 
-def unit_entry(unit: partial) -> Path:
-    """The file named after a unit's function, its arguments and the code."""
-    function = f"{unit.func.__module__}.{unit.func.__qualname__}"
-    key = joblib.hash(
-        [function, _described(unit.args), _described(unit.keywords)], "sha1"
-    )
-    return places.cache_folder() / "units" / _running_version()[:16] / key
+def entry_of(*key: Any) -> Path:
+    """The file named after `key` and the code."""
+    folder = places.cache_folder() / "units" / _running_version()[:16]
+    return folder / fingerprint(key)[:40]
 
 
-def _described(value: Any) -> Any:
-    """`value` in a form whose hash does not depend on how it was built."""
-    if isinstance(value, partial):
-        return [
-            value.func.__qualname__,
-            _described(value.args),
-            _described(value.keywords),
-        ]
-    if isinstance(value, list | tuple):
-        return [_described(item) for item in value]
-    if isinstance(value, dict):
-        return [[key, _described(item)] for key, item in value.items()]
-    if hasattr(value, "model_dump_json"):
-        return value.model_dump_json(exclude={"n_jobs", "scheduler"})
-    return (
-        repr(value)
-        if isinstance(value, str) or dataclasses.is_dataclass(value)
-        else value
-    )
+def remember(compute: Callable[[], Result], key: Any = None) -> Result:
+    """A result that many units build on, kept under `key`, or else under `compute` itself."""
+    if kept := read(entry := entry_of(compute if key is None else key)):
+        return kept[0]
+    with threadpool_limits(1):  # as in a worker, whoever asks first
+        write(entry, pickled := cloudpickle.dumps(compute()))
+    return pickle.loads(pickled)
 
 
 class _DataOnly(pickle.Unpickler):
-    """Builds arrays and mebook's dataclasses, so a shared cache cannot run code."""
+    """Builds arrays and mebook's dataclasses, and so cannot run code."""
 
     def find_class(self, module: str, name: str) -> Any:
         package = module.partition(".")[0]
@@ -73,20 +67,42 @@ class _DataOnly(pickle.Unpickler):
 
 
 def read(entry: Path) -> list[Any]:
-    """The stored result in a list, or an empty list if it is absent or damaged."""
-    try:
-        content = entry.read_bytes()
-        if hashlib.sha256(content[32:]).digest() == content[:32]:
-            return [_DataOnly(io.BytesIO(content[32:])).load()]
-    except (OSError, pickle.UnpicklingError):
-        pass
+    """The stored result in a list, or an empty list if it is absent or damaged.
+
+    A cache can be shared, so an entry that this user did not sign must be plain data.
+    """
+    with suppress(OSError, pickle.UnpicklingError, ImportError, AttributeError):
+        with entry.open("rb") as file:
+            digest, signature, content = file.read(32), file.read(32), file.read()
+        if hashlib.sha256(content).digest() == digest:
+            if hmac.compare_digest(signature, _signature(digest)):
+                return [pickle.loads(content)]
+            return [_DataOnly(io.BytesIO(content)).load()]
     return []
 
 
-def write(entry: Path, result: Any) -> None:
+def write(entry: Path, pickled: bytes) -> None:
     """Store a result."""
-    content = pickle.dumps(result)
-    write_whole(entry, hashlib.sha256(content).digest() + content)
+    digest = hashlib.sha256(pickled).digest()
+    write_whole(entry, digest + _signature(digest) + pickled)
+
+
+def _signature(digest: bytes) -> bytes:
+    return hmac.digest(_secret(), digest, "sha256")
+
+
+@cache
+def _secret() -> bytes:
+    """The user's own key. Where it cannot be kept, it lasts as long as the process."""
+    path, fresh = user_config_path("mebook") / "cache.key", secrets.token_bytes(32)
+    with suppress(OSError):
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with NamedTemporaryFile(dir=path.parent, delete=False) as file:  # private
+                file.write(fresh)
+            os.replace(file.name, path)
+        return path.read_bytes()
+    return fresh
 
 
 def write_whole(entry: Path, content: bytes) -> None:

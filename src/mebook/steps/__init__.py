@@ -1,1 +1,1 @@
-"""The methods for evoked responses that come as MNE objects."""
+"""The steps of the chapters' analyses. They take recordings, or MNE's objects."""

@@ -1,8 +1,16 @@
 """The chapters of the book, and the study under each."""
 
+import ast
+import re
+from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
 
+from mebook.base import places
 from mebook.base.errors import InputError, unknown
+from mebook.running.workers import connect
 from mebook.studies.parameters import Parameters
 
 CHAPTERS = {
@@ -20,8 +28,73 @@ PAPERS = {
 }
 
 
-def parameter_model(chapter: str) -> type[Parameters]:
-    """The class that checks a chapter's parameters."""
+@dataclass(frozen=True)
+class Default:
+    """One line of a chapter's `parameters` cell."""
+
+    value: Any
+    help: str
+
+
+def known(chapter: str) -> str:
+    """`chapter`, if the book has it."""
     if chapter not in CHAPTERS:
         raise InputError(unknown("chapter", chapter, CHAPTERS))
-    return import_module(f"mebook.studies.{CHAPTERS[chapter]}.settings").Settings
+    return chapter
+
+
+def part(chapter: str, module: str) -> ModuleType:
+    """A module of the chapter's study. It is imported only when it is needed."""
+    return import_module(f"mebook.studies.{CHAPTERS[known(chapter)]}.{module}")
+
+
+def parameter_model(chapter: str) -> type[Parameters]:
+    """The class that checks a chapter's parameters."""
+    return part(chapter, "settings").Settings
+
+
+def page_file(chapter: str, page: str = "analysis") -> Path:
+    """The text of a chapter's page. The primer has only one."""
+    name = f"{chapter}/{page}" if known(chapter) in PAPERS else chapter
+    return places.content() / "chapters" / f"{name}.md"
+
+
+def defaults(chapter: str) -> dict[str, Default]:
+    """The values and help texts in the chapter's `parameters` cell."""
+    text = page_file(chapter).read_text("utf-8")
+    (code,) = re.findall(r"^:tags: \[parameters\]$(.*?)^```", text, re.M | re.S)
+    lines = code.splitlines()
+    return {
+        ast.unparse(node.targets[0]): Default(
+            ast.literal_eval(node.value), lines[node.lineno - 1].partition("  # ")[2]
+        )
+        for node in ast.parse(code).body
+        if isinstance(node, ast.Assign)
+    }
+
+
+def settings(chapter: str, **changes: Any) -> Any:
+    """A chapter's parameters: the ``p`` that its `analyse` refers to.
+
+    Parameters
+    ----------
+    chapter : str
+    **changes
+        Any that ``mebook params`` lists. The others keep their defaults.
+
+    Returns
+    -------
+    p
+        Each parameter as an attribute. ``p.size`` has the profile's sizes, with what the
+        parameters override.
+    """
+    given = {name: line.value for name, line in defaults(chapter).items()}
+    return parameter_model(chapter).parse(given | changes)
+
+
+def check_inputs(chapter: str, checked: Any) -> None:
+    """Refuse, before any long work, what the chapter could not use."""
+    if chapter in PAPERS:
+        if checked.scheduler:
+            connect(checked.scheduler).close()
+        part(chapter, "cohort").check(checked)

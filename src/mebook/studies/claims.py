@@ -12,6 +12,8 @@ Verdict = Literal["reproduced", "partly", "not reproduced", "not run"]
 # What we found and the checks on it; or, if the claim was not tested, what that needs.
 Finding = tuple[str, Sequence[Any]] | str
 
+SKIPPED = "the experiments, which this run left out"
+
 
 @dataclass(frozen=True)
 class Claim:

@@ -4,7 +4,7 @@ Defaults and help texts stand in each chapter's `parameters` cell. Types, limits
 units and the papers' values stand in the study's subclass of `Parameters`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
@@ -21,6 +21,7 @@ from pydantic import (
 from mebook.base.errors import InputError, refuse, unknown
 from mebook.data.recordings.sensors import Sensors
 from mebook.running import memory
+from mebook.running.each import Results, each
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,9 @@ class Parameters(BaseModel):
         expected = cls.about(name).type
         return f"Parameter {name} ({expected}) cannot be {values[name]!r}: {cause}."
 
-    def check_inputs(self) -> None:
-        """Refuse, before any long work, files that the chapter could not use."""
+    def what_matters(self) -> dict[str, Any]:
+        """The values that a cached result can depend on."""
+        return self.model_dump(exclude={"n_jobs", "scheduler", "experiments"})
 
 
 class StudyParameters(Parameters):
@@ -129,12 +131,13 @@ class StudyParameters(Parameters):
     n_jobs: Annotated[Count, About("integer")]
     scheduler: Annotated[str | None, OrNone, About("address")]
     sensors: Annotated[Sensors, Lower, About("auto, all, meg, mag, grad or eeg")]
+    experiments: Annotated[bool, About("true or false")] = True
 
-    def check_inputs(self) -> None:
-        if self.scheduler:
-            from mebook.running.work import connect
-
-            connect(self.scheduler).close()
+    def each(self, label: str, function: Callable[[Any], Any], units: Any) -> Results:
+        """`mebook.each` on these parameters' workers."""
+        return each(
+            function, units, n_jobs=self.n_jobs, scheduler=self.scheduler, label=label
+        )
 
     def memory_problems(self, needed: float, remedy: str) -> list[str]:
         """Why local workers of `needed` bytes would not fit. A cluster minds its own."""

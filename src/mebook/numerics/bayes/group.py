@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -168,27 +168,34 @@ class Subject:
         return cls(head, times, modes, share, average @ modes, root)
 
 
-def invert_subjects(
-    subjects: Sequence[Subject], method: str
-) -> tuple[list[Inversion], search.Search | None]:
-    """Both stages for prepared subjects. Also returns the search, if there was one."""
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """A group's data at the first subject's sensors, as stage 1 needs them.
+
+    Attributes
+    ----------
+    scatter : array, shape (n, n)
+        Of all subjects' aligned modes.
+    fields : array, shape (n, n_patches)
+        Each patch's field.
+    noise : array, shape (n_subjects, n, n)
+        What each subject's white noise has become.
+    """
+
+    scatter: Array
+    fields: Array
+    noise: Array
+    n_samples: int
+    scale: float  # of the data
+
+
+def pool(subjects: Sequence[Subject]) -> Pooled:
+    """Align every subject's modes to the first subject's sensors, and pool them (Eq. 4)."""
+    if not len(subjects):
+        raise InputError("A group needs at least one subject.")
     scale = _rescaling(
         np.concatenate([subject.reduced.ravel() for subject in subjects])
     )
-    found = None if method == "MMN" else _first_stage(subjects, method, scale)
-    variances = None if found is None else found.variances
-    if method == "GS" and variances is not None:
-        variances = search.fewer_than_128(variances)
-    converged = found is None or found.converged
-    return [
-        _second_stage(subject, variances, scale, converged) for subject in subjects
-    ], found
-
-
-def _first_stage(
-    subjects: Sequence[Subject], method: str, scale: float
-) -> search.Search:
-    """Eq. 4: the patches' variances, from all subjects' aligned data."""
     first = subjects[0].head
     alignments = [subject.head.alignment(first) for subject in subjects]
     pooled = []
@@ -198,14 +205,35 @@ def _first_stage(
         pooled.append(aligned * np.linalg.norm(alignment) / np.sum(aligned**2))
     columns = np.hstack(pooled)
     noise = np.array([alignment @ alignment.T for alignment in alignments])
-    fields, scatter = first.axes.T @ first.patch_fields, columns @ columns.T
-    if method == "GS":
-        return search.greedy(fields, scatter, columns.shape[1], noise)
-    # SPM's ARD counted every column once for each subject.
-    return search.ard(fields, scatter, columns.shape[1] * len(subjects), noise)
+    fields = first.axes.T @ first.patch_fields
+    return Pooled(columns @ columns.T, fields, noise, columns.shape[1], scale)
 
 
-def _second_stage(
+def find_prior(pooled: Pooled, method: str) -> search.Search:
+    """Stage 1: each patch's variance, by the greedy search ("GS") or by "ARD"."""
+    fields, scatter, noise = pooled.fields, pooled.scatter, pooled.noise
+    if method == "ARD":  # SPM's counted every column once for each subject
+        return search.ard(fields, scatter, pooled.n_samples * len(noise), noise)
+    if method != "GS":
+        raise InputError(unknown("search", str(method), METHODS[1:]))
+    found = search.greedy(fields, scatter, pooled.n_samples, noise)
+    return replace(found, variances=search.fewer_than_128(found.variances))
+
+
+def invert_subjects(
+    subjects: Sequence[Subject], method: str
+) -> tuple[list[Inversion], search.Search | None]:
+    """Both stages for prepared subjects. Also returns the search, if there was one."""
+    pooled = pool(subjects)
+    found = None if method == "MMN" else find_prior(pooled, method)
+    variances, converged = (found.variances, found.converged) if found else (None, True)
+    return [
+        second_stage(subject, variances, pooled.scale, converged)
+        for subject in subjects
+    ], found
+
+
+def second_stage(
     subject: Subject, variances: Array | None, scale: float, converged: bool
 ) -> Inversion:
     """Eq. 7 and 8, in the subject's own channels. No `variances` means minimum norm."""

@@ -71,7 +71,10 @@ class Fitted:
 class SourceModel:
     """A lead field on a mesh, with the products that every inversion of it shares.
 
-    `fields` is (vertices, channels), in double or single precision.
+    Attributes
+    ----------
+    fields : array, shape (n_vertices, n_channels)
+        In double or single precision.
     """
 
     fields: Array

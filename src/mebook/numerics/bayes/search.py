@@ -13,11 +13,20 @@ from mebook.numerics.bayes.reml import ENOUGH, TODAY, Y2008, Objective, fit
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The patches' variances, and how the search came by them."""
+    """The patches' variances, and how the search came by them.
+
+    Attributes
+    ----------
+    variances : array, shape (n_patches,)
+        For each centre in turn: its own patch, its mirror image, and both together.
+    converged : bool
+    history : list of array
+        The variances after each step.
+    """
 
     variances: Array
     converged: bool
-    history: list[Array]  # the variances after each step
+    history: list[Array]
     free_energies: list[float]  # the greedy search's: noise alone, then each step
     noise: Array  # the noise components' weights
 

@@ -38,8 +38,12 @@ class Effect:
         return f"F({self.df[0]},{self.df[1]}) = {self.f:.3g}, {p}"
 
 
-def contrast(scores: Array) -> Effect:
-    """Whether the means of orthonormal contrast scores (cases[, contrasts]) are zero."""
+def paired_effect(scores: Array) -> Effect:
+    """Whether the means of differences (cases,), or of orthonormal contrasts, are zero.
+
+    The result has ``f``, ``t`` and ``p``. In an f-string it reads as an F test, and with
+    the format ``:t`` as a t-test.
+    """
     scores = np.asarray(scores, float).reshape(len(scores), -1)
     n, k = scores.shape
     error = np.sum((scores - scores.mean(0)) ** 2) / (k * (n - 1))
@@ -59,7 +63,11 @@ def two_way(values: Array) -> tuple[Effect, Effect, Effect]:
     """Both main effects and the interaction, for values (cases, levels of A, levels of B)."""
     a, b = (linalg.helmert(levels).T for levels in values.shape[1:])
     both = np.einsum("nab,ai,bj->nij", values, a, b)
-    return contrast(values.mean(2) @ a), contrast(values.mean(1) @ b), contrast(both)
+    return (
+        paired_effect(values.mean(2) @ a),
+        paired_effect(values.mean(1) @ b),
+        paired_effect(both),
+    )
 
 
 def between_groups(first: Array, second: Array) -> Effect:

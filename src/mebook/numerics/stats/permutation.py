@@ -14,11 +14,18 @@ ALPHA = 0.05
 
 @dataclass(frozen=True, eq=False)
 class PairedTest:
-    """A two-sided test at every voxel, with family-wise corrected p-values."""
+    """A two-sided test at every voxel, with family-wise corrected p-values.
+
+    Attributes
+    ----------
+    t, p : array, shape (n_voxels,)
+    null : array
+        The largest absolute TFCE score under each sign pattern, the observed one first.
+    """
 
     t: Array
     p: Array
-    null: Array  # the largest |TFCE| under each sign pattern, the observed one first
+    null: Array
 
     @property
     def smallest_p(self) -> float:
@@ -40,7 +47,7 @@ def paired_test(
     n_permutations: int = 5000,
     seed: int = 0,
 ) -> PairedTest:
-    """Test whether differences (subjects, voxels) have mean zero.
+    """Test whether differences (subjects, voxels) have mean zero, by TFCE and sign flips.
 
     Flipping every sign gives the same two-sided statistic, so n subjects have
     2**(n - 1) patterns. All are used if `n_permutations` allows it; otherwise
@@ -80,22 +87,32 @@ def sign_patterns(n: int, n_permutations: int, seed: int) -> Array:
     return 1.0 - 2 * flips
 
 
-def peak_test(differences: Array, seed: int = 0) -> tuple[Array, float]:
-    """The t map of differences (subjects, voxels), and its peak's corrected two-sided p.
+def t_map(differences: Array) -> Array:
+    """The one-sample t of differences (subjects, voxels).
 
     A millionth of the largest sum of squares is added at every voxel. Otherwise a sparse
     image would get its peak from tails that hold nothing but rounding error.
     """
-    n = len(differences)
+    if (n := len(differences)) < 2:
+        raise InputError("A paired test needs at least 2 subjects.")
+    total = _floored(differences).sum(0)
+    return total * np.sqrt((n - 1) / (n - total**2))
+
+
+def _floored(differences: Array) -> Array:
     squares = (differences**2).sum(0)
-    scaled = divided(differences, np.sqrt(squares + 1e-6 * squares.max()))
+    return divided(differences, np.sqrt(squares + 1e-6 * squares.max()))
+
+
+def peak_test(differences: Array, seed: int = 0) -> tuple[Array, float]:
+    """`t_map`, and its peak's two-sided p, corrected by sign flips."""
+    n = len(differences)
     signs = sign_patterns(n, 1024, seed).astype(np.float32)
-    single = scaled[:, squares > 0].astype(np.float32)
+    single = _floored(differences)[:, differences.any(0)].astype(np.float32)
     null = np.concatenate(
         [
             np.abs(some @ single).max(1, initial=0)
             for some in np.array_split(signs, -(-len(signs) // 32))
         ]
     )
-    total = scaled.sum(0)
-    return total * np.sqrt((n - 1) / (n - total**2)), float(np.mean(null >= null[0]))
+    return t_map(differences), float(np.mean(null >= null[0]))

@@ -14,65 +14,6 @@ Filter = Literal["hamming", "butterworth4", "butterworth5", "kaiser"]
 Estimator = Literal["baseline", "demeaned", "tapered"]
 HeadModel = Literal["bem", "shell", "spheres"]
 
-
-@dataclass(frozen=True)
-class Pipeline:
-    """The choices on the way from continuous data to a map. `MEANINGS` explains them."""
-
-    filter: Filter
-    covariance: Estimator
-    head_model: HeadModel
-    units: Literal["si", "femto"]
-    whitening: Literal["none", "noise", "data"]
-    adapts_to: Literal["active", "common", "nothing"]
-    rank: Literal["full", "stated", "numerical"]
-    directions: Literal["plane", "whitened plane", "all"]
-    weights: Aim
-    output: Literal["evoked", "change", "log", "index"]
-    loading: Literal["mean", "largest"] = "mean"
-
-
-# fmt: off
-PIPELINES = {
-    "mne": Pipeline(
-        filter="hamming", covariance="baseline", head_model="bem", units="si",
-        whitening="noise", adapts_to="active", rank="stated",
-        directions="whitened plane", weights="snr", output="evoked",
-    ),
-    "fieldtrip": Pipeline(
-        filter="butterworth4", covariance="demeaned", head_model="shell", units="si",
-        whitening="none", adapts_to="common", rank="numerical",
-        directions="plane", weights="power", output="change",
-    ),
-    "spm": Pipeline(
-        filter="butterworth5", covariance="tapered", head_model="shell", units="femto",
-        whitening="none", adapts_to="common", rank="full",
-        directions="plane", weights="power", output="log",
-    ),
-    "brainstorm": Pipeline(
-        filter="kaiser", covariance="baseline", head_model="spheres", units="si",
-        whitening="data", adapts_to="nothing", rank="numerical",
-        directions="all", weights="orthonormal", output="evoked",
-    ),
-    # The paper's Eq. 5-7 as printed; with weights="vector", its Eq. 2-4. The paper
-    # names no filter, covariance or head model for them, so these are MNE's.
-    "textbook": Pipeline(
-        filter="hamming", covariance="baseline", head_model="bem", units="si",
-        whitening="none", adapts_to="active", rank="full",
-        directions="all", weights="snr", output="index",
-    ),
-}
-# fmt: on
-
-TOOLBOXES = ("mne", "fieldtrip", "spm", "brainstorm")
-NAMES = {
-    "mne": "MNE-Python",
-    "fieldtrip": "FieldTrip",
-    "spm": "SPM12",
-    "brainstorm": "Brainstorm",
-    "textbook": "Textbook",
-}
-
 MEANINGS = {
     "filter": {
         "hamming": "FIR, Hamming",
@@ -127,6 +68,89 @@ MEANINGS = {
         "mean": "share of mean eigenvalue",
         "largest": "share of largest eigenvalue",
     },
+}
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The choices on the way from continuous data to a map.
+
+    `PIPELINES` has each toolbox's by name. Vary one with ``dataclasses.replace``.
+
+    Attributes
+    ----------
+    filter : "hamming", "butterworth4", "butterworth5" or "kaiser"
+    covariance : "baseline", "demeaned" or "tapered"
+    head_model : "bem", "shell" or "spheres"
+    units : "si" or "femto"
+    whitening : "none", "noise" or "data"
+    adapts_to : "active", "common" or "nothing"
+        The covariance that the filter is built from.
+    rank : "full", "stated" or "numerical"
+    directions : "plane", "whitened plane" or "all"
+    weights : "power", "snr", "vector" or "orthonormal"
+    output : "evoked", "change", "log" or "index"
+    loading : "mean" or "largest"
+        The eigenvalue that regularisation is a share of.
+    """
+
+    filter: Filter
+    covariance: Estimator
+    head_model: HeadModel
+    units: Literal["si", "femto"]
+    whitening: Literal["none", "noise", "data"]
+    adapts_to: Literal["active", "common", "nothing"]
+    rank: Literal["full", "stated", "numerical"]
+    directions: Literal["plane", "whitened plane", "all"]
+    weights: Aim
+    output: Literal["evoked", "change", "log", "index"]
+    loading: Literal["mean", "largest"] = "mean"
+
+    def __post_init__(self) -> None:
+        for choice, value in vars(self).items():
+            if value not in MEANINGS[choice]:
+                raise InputError(unknown(choice, str(value), MEANINGS[choice]))
+
+
+# fmt: off
+PIPELINES = {
+    "mne": Pipeline(
+        filter="hamming", covariance="baseline", head_model="bem", units="si",
+        whitening="noise", adapts_to="active", rank="stated",
+        directions="whitened plane", weights="snr", output="evoked",
+    ),
+    "fieldtrip": Pipeline(
+        filter="butterworth4", covariance="demeaned", head_model="shell", units="si",
+        whitening="none", adapts_to="common", rank="numerical",
+        directions="plane", weights="power", output="change",
+    ),
+    "spm": Pipeline(
+        filter="butterworth5", covariance="tapered", head_model="shell", units="femto",
+        whitening="none", adapts_to="common", rank="full",
+        directions="plane", weights="power", output="log",
+    ),
+    "brainstorm": Pipeline(
+        filter="kaiser", covariance="baseline", head_model="spheres", units="si",
+        whitening="data", adapts_to="nothing", rank="numerical",
+        directions="all", weights="orthonormal", output="evoked",
+    ),
+    # The paper's Eq. 5-7 as printed; with weights="vector", its Eq. 2-4. The paper
+    # names no filter, covariance or head model for them, so these are MNE's.
+    "textbook": Pipeline(
+        filter="hamming", covariance="baseline", head_model="bem", units="si",
+        whitening="none", adapts_to="active", rank="full",
+        directions="all", weights="snr", output="index",
+    ),
+}
+# fmt: on
+
+TOOLBOXES = ("mne", "fieldtrip", "spm", "brainstorm")
+NAMES = {
+    "mne": "MNE-Python",
+    "fieldtrip": "FieldTrip",
+    "spm": "SPM12",
+    "brainstorm": "Brainstorm",
+    "textbook": "Textbook",
 }
 
 # What a sensor type's SI values are multiplied by.

@@ -15,9 +15,16 @@ from mebook.numerics.toolboxes.pipelines import (
     TOOLBOXES,
     Pipeline,
 )
-from mebook.running.work import run_units
+from mebook.steps.localising import find_target
+from mebook.steps.points import scan_points
+from mebook.studies.jaiswal2020.datasets import (
+    Rows,
+    dataset,
+    labels,
+    measured,
+    response_of,
+)
 from mebook.studies.jaiswal2020.settings import Settings
-from mebook.studies.jaiswal2020.simulated import Datasets, Rows
 
 SWAP_AMPLITUDES = {"moderate": 80, "high": 800}  # nAm
 
@@ -54,27 +61,26 @@ def swaps() -> list[tuple[str, str, str, Pipeline]]:
 def run_swaps(settings: Settings) -> pd.DataFrame:
     """One row for each source, strength and swap, on data without SSS."""
     n = min(settings.size.n_swapped, settings.size.n_sources)
-    units = [partial(_swaps, settings, source) for source in range(n)]
-    return pd.DataFrame(
-        [row for rows in run_units("Swaps", units, settings) for row in rows]
-    )
+    found = settings.each("Swaps", partial(_swaps, settings), range(n))
+    return pd.DataFrame([row for rows in found for row in rows])
 
 
 def _swaps(settings: Settings, source: int) -> Rows:
-    data = Datasets(settings, source)
+    sets = {
+        k: dataset(settings, source, nam, "raw") for k, nam in SWAP_AMPLITUDES.items()
+    }
     rows = []
-    for (strength, nam), swap in product(SWAP_AMPLITUDES.items(), swaps()):
-        name, choice, value, pipeline = swap
+    for strength, (name, choice, value, pipeline) in product(sets, swaps()):
         try:
-            row = data.row(pipeline, nam, "raw", settings.reg)
+            row = measured(settings, sets[strength], pipeline, settings.reg)
         except InputError:
             # With few trials or a short window, SPM's tapered covariance lacks the rank
             # that another toolbox's whitening needs. That swap is left out.
             if choice == "none":
                 raise
         else:
-            labels = {"pipeline": name, "choice": choice, "value": value}
-            rows.append(labels | {"strength": strength} | row)
+            swap = {"pipeline": name, "choice": choice, "value": value}
+            rows.append(swap | {"strength": strength} | row)
     return rows
 
 
@@ -130,23 +136,22 @@ def judge_share(
 def _run_rule(
     settings: Settings, label: str, first: int, shares: tuple[float, ...]
 ) -> pd.DataFrame:
-    sources = range(first, settings.size.n_sources, 2)
-    units = [partial(_rule, settings, source, shares) for source in sources]
-    return pd.DataFrame(
-        [row for rows in run_units(label, units, settings) for row in rows]
-    )
+    sets = [one for one in labels(settings) if one[0] % 2 == first]
+    found = settings.each(label, partial(_rule, settings, shares), sets)
+    return pd.DataFrame([row for rows in found for row in rows])
 
 
-def _rule(settings: Settings, source: int, shares: tuple[float, ...]) -> Rows:
-    data = Datasets(settings, source)
-    rows = []
-    for nam, processing in product(settings.size.amplitudes, data.scene.mixings):
-        labels = {"pipeline": "data-driven", "snr_db": data.snr_db(nam, processing)}
-        rows += [
-            labels | {"share": s} | data.row(ADAPTIVE, nam, processing, s)
-            for s in shares
-        ]
-    return rows
+def _rule(
+    settings: Settings, shares: tuple[float, ...], label: tuple[int, int, str]
+) -> Rows:
+    recording = dataset(settings, *label)
+    response = response_of(settings, recording, PIPELINES["mne"])
+    snr = find_target(response, scan_points(recording, settings.size.grid_mm)).snr_db
+    return [
+        {"pipeline": "data-driven", "snr_db": snr, "share": share}
+        | measured(settings, recording, ADAPTIVE, share)
+        for share in shares
+    ]
 
 
 def accuracy_by_snr(table: pd.DataFrame) -> pd.DataFrame:

@@ -11,16 +11,16 @@ from mebook.data.simulate import constants as c
 from mebook.data.simulate import evoked
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.geometry import move
-from mebook.numerics.forward.head import sensor_positions
-from mebook.numerics.toolboxes.covariance import Summary, Windows
+from mebook.numerics.toolboxes.covariance import Windows
 from mebook.numerics.toolboxes.measures import measure
 from mebook.numerics.toolboxes.pipelines import PIPELINES, Pipeline
 from mebook.numerics.toolboxes.trials import epoch_times
-from mebook.running.work import run_units
-from mebook.studies.jaiswal2020.dipoles import fit_dipole
-from mebook.studies.jaiswal2020.scenes import Scene, scene_of
-from mebook.studies.jaiswal2020.settings import HUMAN_BAND, Settings
-from mebook.studies.jaiswal2020.simulated import Rows, timing_channels
+from mebook.steps.localising import fit_dipole
+from mebook.steps.points import scan_points
+from mebook.steps.trials import HUMAN_BAND, Response, make_beamformer
+from mebook.studies.jaiswal2020.datasets import Rows, dataset
+from mebook.studies.jaiswal2020.scenes import Key, Scene, scene_of
+from mebook.studies.jaiswal2020.settings import Settings
 
 # The paper's active windows; each baseline mirrors its window.
 _ACTIVE = {
@@ -32,14 +32,13 @@ _ACTIVE = {
 
 def run(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
     """One row for each stimulus, preprocessing and pipeline, and for the data-driven `rule`."""
-    units = [partial(_sense, settings, sense, rule) for sense in _ACTIVE]
-    return pd.DataFrame(
-        [row for rows in run_units("Senses", units, settings) for row in rows]
-    )
+    found = settings.each("Senses", partial(_sense, settings, rule), _ACTIVE)
+    return pd.DataFrame([row for rows in found for row in rows])
 
 
-def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows:
-    scene = scene_of(settings)
+def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows:
+    scene = scene_of(Key.of(settings))
+    points = scan_points(dataset(settings, 0, 0, "raw"), settings.size.grid_mm)
     sfreq, (start, stop) = scene.background[1], _ACTIVE[sense]
     windows = Windows(
         epoch_times(sfreq, (-stop, stop)), (start, stop), (-stop, -start), HUMAN_BAND
@@ -57,16 +56,26 @@ def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows
     for stimulus in _stimuli(sense):
         patterns = _patterns(scene)[sense, stimulus]
         for processing, rank in scene.ranks.items():
-            first = experiment.summary(PIPELINES["mne"], patterns, processing)
-            dipoles = _reference_dipoles(scene, first, rank, sense == "auditory")
+            responses = {
+                name: Response(
+                    scene.recording,
+                    pipeline,
+                    windows,
+                    experiment.summary(pipeline, patterns, processing),
+                    rank,
+                    "the baseline",
+                )
+                for name, (pipeline, _) in methods.items()
+            }
+            first = responses["mne"]
+            dipoles = _reference_dipoles(first, sense == "auditory")
             for name, (pipeline, reg) in methods.items():
-                summary = experiment.summary(pipeline, patterns, processing)
-                beamformer = scene.beamformer(pipeline, summary, processing, reg)
-                values = beamformer.map(scene.leadfield(pipeline.head_model))
-                peak = scene.positions[np.abs(values).argmax()]
+                beamformer = make_beamformer(responses[name], reg)
+                values = beamformer.map(points.leadfield(pipeline.head_model))
+                peak = points.positions[np.abs(values).argmax()]
                 nearest = dipoles[np.linalg.norm(dipoles - peak, axis=1).argmin()]
                 found = measure(
-                    values, scene.grid.mni, scene.grid.spacing, move(to_mni, dipoles)
+                    values, points.grid.mni, points.grid.spacing, move(to_mni, dipoles)
                 )
                 rows.append(
                     {
@@ -74,9 +83,7 @@ def _sense(settings: Settings, sense: str, rule: tuple[Pipeline, float]) -> Rows
                         "stimulus": stimulus,
                         "processing": processing,
                         "pipeline": name,
-                        "snr_db": first.snr_db(
-                            timing_channels(scene.types, "grad"), rank
-                        ),
+                        "snr_db": first.summary.snr_db(first.timing("grad"), rank),
                         **found,
                         **{
                             f"dipole_{k}_mm": 1e3 * x
@@ -123,12 +130,8 @@ def _visible_vertices(places: Array) -> Array:
     return (cdist(places, cortex.vertices) + (radial > 0.3)).argmin(1)
 
 
-def _reference_dipoles(
-    scene: Scene, summary: Summary, rank: int, bilateral: bool
-) -> Array:
+def _reference_dipoles(response: Response, bilateral: bool) -> Array:
     """One fitted dipole, or one for the sensors of each side."""
-    left = sensor_positions(scene.recording.data.info, scene.names)[:, 0] < 0
+    left = response.recording.positions(list(response.recording.channels))[:, 0] < 0
     groups = [left, ~left] if bilateral else [np.ones_like(left)]
-    return np.array(
-        [fit_dipole(scene.recording, summary, rank, used)[0] for used in groups]
-    )
+    return np.array([fit_dipole(response, used)[0] for used in groups])

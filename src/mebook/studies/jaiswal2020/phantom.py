@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.transform import Rotation
 
+from mebook.base.seeds import random
 from mebook.data import manifest, template
 from mebook.data.recordings import sss
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import evoked, noise
+from mebook.data.simulate.superposition import Superposition
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.coils import Coils, move_coils
 from mebook.numerics.forward.geometry import affine
@@ -22,10 +24,9 @@ from mebook.numerics.toolboxes.covariance import Summary, Windows
 from mebook.numerics.toolboxes.measures import measure
 from mebook.numerics.toolboxes.pipelines import PIPELINES, Pipeline
 from mebook.numerics.toolboxes.trials import epoch_times, from_continuous
-from mebook.running.work import close_pool, random, run_units
+from mebook.running.workers import close_pool
+from mebook.studies.jaiswal2020.datasets import Rows
 from mebook.studies.jaiswal2020.settings import Settings, Size
-from mebook.studies.jaiswal2020.simulated import Rows
-from mebook.studies.jaiswal2020.superposition import Superposition
 
 AMPLITUDES = (20, 200, 1000)  # nAm
 _ORIGIN = np.zeros(3)
@@ -126,13 +127,12 @@ _phantom = lru_cache(maxsize=1)(_Phantom)
 def run_still(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
     """One row for each dipole, amplitude, preprocessing and pipeline, and for `rule`."""
     close_pool()  # the workers' head is no longer needed, and their memory is
-    units = [partial(_still, settings, k, rule) for k in settings.size.static_dipoles]
-    return pd.DataFrame(
-        [row for rows in run_units("Still phantom", units, settings) for row in rows]
-    )
+    dipoles = settings.size.static_dipoles
+    found = settings.each("Still phantom", partial(_still, settings, rule), dipoles)
+    return pd.DataFrame([row for rows in found for row in rows])
 
 
-def _still(settings: Settings, number: int, rule: tuple[Pipeline, float]) -> Rows:
+def _still(settings: Settings, rule: tuple[Pipeline, float], number: int) -> Rows:
     size = settings.size
     phantom = _phantom(settings.seed, size, min(size.duration, 105))
     field = phantom.field(number, np.eye(4))
@@ -195,16 +195,12 @@ def run_moving(settings: Settings) -> pd.DataFrame:
     """One row for each dipole at 200 nAm, preprocessing and pipeline."""
     close_pool()
     times, moves, _ = movement(settings)
-    units = [
-        partial(_moving, settings, k, times, moves)
-        for k in settings.size.moving_dipoles
-    ]
-    return pd.DataFrame(
-        [row for rows in run_units("Moving phantom", units, settings) for row in rows]
-    )
+    scan = partial(_moving, settings, times, moves)
+    found = settings.each("Moving phantom", scan, settings.size.moving_dipoles)
+    return pd.DataFrame([row for rows in found for row in rows])
 
 
-def _moving(settings: Settings, number: int, times: Array, moves: Array) -> Rows:
+def _moving(settings: Settings, times: Array, moves: Array, number: int) -> Rows:
     phantom = _Phantom(settings.seed, settings.size, settings.size.moving_duration)
     samples = phantom.background.astype(float)
     starts = np.round(times * phantom.sfreq).astype(int)

@@ -1,16 +1,16 @@
-"""The simulated head in which sources are placed: its background and its head models.
+"""The simulated head in which sources are placed: its background and its true fields.
 
 Each worker builds a scene once, and keeps only the one in use.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import mne
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from mebook.base.errors import refuse
+from mebook.base.seeds import random
 from mebook.data import template
 from mebook.data.recordings import load
 from mebook.data.recordings.continuous import read_continuous
@@ -19,18 +19,14 @@ from mebook.data.recordings.sss import sss_matrix
 from mebook.data.recordings.table import Row
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import evoked, people
+from mebook.data.simulate.superposition import Superposition
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.geometry import depth_below
 from mebook.numerics.forward.head import boundary_elements
 from mebook.numerics.inverse.linalg import numerical_rank
-from mebook.numerics.toolboxes.beamformer import Beamformer, PreparedLeadfield
-from mebook.numerics.toolboxes.covariance import Summary, Windows
-from mebook.numerics.toolboxes.pipelines import HeadModel, Pipeline
-from mebook.numerics.toolboxes.trials import epoch_times
-from mebook.running.work import random
-from mebook.steps.head_models import model_leadfield
-from mebook.studies.jaiswal2020.settings import ACTIVE, BAND, BASELINE, Settings
-from mebook.studies.jaiswal2020.superposition import Superposition
+from mebook.numerics.toolboxes.covariance import Windows
+from mebook.steps.conversions import info_at
+from mebook.studies.jaiswal2020.settings import Settings
 
 _LEAST_DEPTH = 0.0075  # of the paper's sources below the inner skull
 
@@ -42,7 +38,6 @@ class Key:
     seed: int
     sfreq: float
     duration: float
-    grid_mm: float
     background: Row | None
 
     @classmethod
@@ -53,7 +48,7 @@ class Key:
             if settings.background
             else None
         )
-        return cls(settings.seed, size.sfreq, size.duration, size.grid_mm, row)
+        return cls(settings.seed, size.sfreq, size.duration, row)
 
 
 @dataclass(eq=False)
@@ -61,7 +56,6 @@ class Scene:
     """A person in a Neuromag helmet, or in that of the user's own resting recording."""
 
     key: Key
-    _leadfields: dict[HeadModel, PreparedLeadfield] = field(default_factory=dict)
     _experiment: tuple[object, Superposition] | None = None
 
     @cached_property
@@ -118,27 +112,17 @@ class Scene:
     def ranks(self) -> dict[str, int]:
         return {name: numerical_rank(m @ m.T) for name, m in self.mixings.items()}
 
-    @property
-    def grid(self) -> template.Grid:
-        return template.grid(self.key.grid_mm / 1e3)
+    @cached_property
+    def info(self) -> mne.Info:
+        """The channels in use, then any reference sensors, at the background's rate."""
+        return info_at(self.recording.sensors(self.names), self.background[1])
 
     @cached_property
-    def positions(self) -> Array:
-        """The scanned points in the head frame."""
-        return self.person.believed.locate(self.grid.mni)
-
-    def fields(self, model: HeadModel, positions: Array) -> Array:
-        """A head model's lead field, after the file's projectors."""
-        fields = model_leadfield(model, self.recording, self.names, positions)
-        projector = self.recording.projector(self.names)
-        return np.tensordot(projector, fields, 1) if self.key.background else fields
-
-    def leadfield(self, model: HeadModel) -> PreparedLeadfield:
-        if model not in self._leadfields:
-            self._leadfields[model] = PreparedLeadfield(
-                self.fields(model, self.positions), "single"
-            )
-        return self._leadfields[model]
+    def onsets(self) -> Array:
+        """The samples of the stimuli, 1 to 1.2 s apart."""
+        samples, sfreq = self.background
+        rng = random(self.key.seed, "toolboxes", "onsets")
+        return evoked.draw_onsets(rng, samples.shape[1], sfreq, (1.0, 1.2))
 
     def dipoles(self, vertices: Array) -> tuple[Array, Array]:
         """Positions and true fields (channels, dipoles) of cortical dipoles.
@@ -154,42 +138,27 @@ class Scene:
         return positions, np.einsum("mpi,pi->mp", fields, normals)
 
     def experiment(self, responses: Array, windows: Windows) -> Superposition:
-        """The background, with `responses` (sources, samples) every 1 to 1.2 s."""
+        """The background, with `responses` (sources, samples) at every onset."""
         key = (responses.tobytes(), windows.active, windows.baseline, windows.band)
         if self._experiment is None or self._experiment[0] != key:
             samples, sfreq = self.background
-            rng = random(self.key.seed, "toolboxes", "onsets")
-            onsets = evoked.draw_onsets(rng, samples.shape[1], sfreq, (1.0, 1.2))
-            courses = evoked.repeated(responses, onsets, samples.shape[1])
+            courses = evoked.repeated(responses, self.onsets, samples.shape[1])
             self._experiment = (
                 key,
                 Superposition(
-                    samples, courses, onsets, sfreq, windows, self.types, self.mixings
+                    samples,
+                    courses,
+                    self.onsets,
+                    sfreq,
+                    windows,
+                    self.types,
+                    self.mixings,
                 ),
             )
         return self._experiment[1]
 
-    def beamformer(
-        self, pipeline: Pipeline, summary: Summary, processing: str, reg: float
-    ) -> Beamformer:
-        return Beamformer.of(pipeline, summary, self.types, self.ranks[processing], reg)
 
-
-def scene_of(settings: Settings) -> Scene:
-    """The scene of these settings."""
-    return _scene(Key.of(settings))
-
-
-_scene = lru_cache(maxsize=1)(Scene)
-
-
-def simulation_windows(settings: Settings, sfreq: float) -> Windows:
-    """The windows of the main simulation, whose trials allow half a second each way."""
-    active, baseline = settings.active or ACTIVE, settings.baseline or BASELINE
-    span = np.clip([active, baseline], -0.5, 0.5)
-    if span.max() - span.min() < 3 / sfreq:
-        span = np.array([[-0.5, 0.5]])
-    return Windows(epoch_times(sfreq, *span), active, baseline, settings.band or BAND)
+scene_of = lru_cache(maxsize=1)(Scene)
 
 
 def source_vertices(n_sources: int) -> Array:
@@ -205,21 +174,3 @@ def source_vertices(n_sources: int) -> Array:
     while len(chosen) < n_sources:
         chosen.append(cdist(places, places[chosen]).min(1).argmax())
     return candidates[chosen]
-
-
-def check_simulation(settings: Settings) -> None:
-    """Refuse windows, or a background recording, that the simulation cannot use."""
-    simulation_windows(settings, settings.size.sfreq).operators("tapered")
-
-    def unsuitable(recording: Recording) -> list[str]:
-        data = recording.data
-        # Less would leave the shortest baseline with fewer samples than channels.
-        if not isinstance(data, mne.io.BaseRaw) or data.times[-1] < 29.9:
-            return ["a background must be continuous, and at least 30 s long."]
-        if data.info["sfreq"] < 200:
-            return ["a background must be sampled at 200 Hz or more."]
-        return []
-
-    if row := Key.of(settings).background:
-        found = load.problems([row], "meg", unsuitable)
-        refuse(line.replace("Row 1", "Background", 1) for line in found)

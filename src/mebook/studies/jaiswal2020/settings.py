@@ -1,7 +1,7 @@
 """The chapter's parameters, and the size of each profile."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -16,9 +16,12 @@ from mebook.studies.parameters import (
     sized,
 )
 
-ACTIVE, BASELINE = (0.02, 0.2), (-0.2, -0.02)
-# For humans the paper says 1 to 95 Hz, and the authors' scripts use this.
-BAND, HUMAN_BAND = (2.0, 40.0), (2.0, 95.0)
+# What only the experiments give. A build takes these from the recorded run.
+EXPERIMENT_TABLES = (
+    *("evoked_fields", "still_phantom", "moving_phantom", "swaps", "decisive_swaps"),
+    *("rule_training", "rule_held_out", "working_ranges"),
+)
+EXPERIMENT_METRICS = ("data_driven_share",)
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,11 @@ class Settings(StudyParameters):
         """The profile's size, with what the parameters override."""
         return sized(SIZES[self.profile], self)
 
+    @property
+    def windows(self) -> tuple[Any, Any, Any]:
+        """`active`, `baseline` and `band`, in the order that `cut_trials` takes."""
+        return self.active, self.baseline, self.band
+
     def reductions(self) -> list[dict[str, object]]:
         """This run's size beside the paper's."""
         return reductions(self.size, SIZES["paper"], _LABELS)
@@ -105,14 +113,3 @@ class Settings(StudyParameters):
                 f"{self.size.sfreq / 2:g} Hz."
             )
         return self
-
-    def check_inputs(self) -> None:
-        super().check_inputs()
-        if self.study:
-            from mebook.studies.jaiswal2020.recorded import check_study
-
-            check_study(self)
-        elif self.background or self.active or self.baseline or self.band:
-            from mebook.studies.jaiswal2020.scenes import check_simulation
-
-            check_simulation(self)

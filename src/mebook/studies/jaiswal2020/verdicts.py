@@ -13,7 +13,7 @@ from scipy import stats
 
 from mebook.numerics.arrays import Array
 from mebook.numerics.toolboxes.pipelines import NAMES, TOOLBOXES
-from mebook.studies.claims import Claim, Finding, judged, proportion
+from mebook.studies.claims import SKIPPED, Claim, Finding, judged, proportion
 from mebook.studies.jaiswal2020.beyond import ACCURATE_MM, MOSTLY
 
 PAPER = {
@@ -34,7 +34,7 @@ _ABOUT = 1.2
 
 @dataclass(frozen=True)
 class Evidence:
-    """The tables of the simulated experiments."""
+    """The tables of the simulation. Those of experiments that were left out are empty."""
 
     dipoles: pd.DataFrame
     still: pd.DataFrame
@@ -113,6 +113,8 @@ def _t5(e: Evidence) -> Finding:
 
 
 def _t6(e: Evidence) -> Finding:
+    if e.still.empty:
+        return SKIPPED
     errors = _each(e.still[e.still.processing == "SSS"], lambda t: t.error_mm)
     shown = {
         k: f"{(x <= 5 * _ABOUT).sum()} of {len(x)} (worst {x.max():.0f} mm)"
@@ -124,6 +126,8 @@ def _t6(e: Evidence) -> Finding:
 
 
 def _t7(e: Evidence) -> Finding:
+    if e.moving.empty:
+        return SKIPPED
     table = e.moving[e.moving.pipeline.isin(TOOLBOXES)]
     raw, repaired = table[table.processing == "raw"], table[table.processing != "raw"]
     before, after = (_each(t, lambda x: x.error_mm.mean()) for t in (raw, repaired))
@@ -145,6 +149,8 @@ def _t7(e: Evidence) -> Finding:
 
 
 def _t8(e: Evidence) -> Finding:
+    if e.human.empty:
+        return SKIPPED
     hits = _each(e.human, lambda t: t.error_mm <= 20)
     ours = f"Within 20 mm: {_listed({k: proportion(x) for k, x in hits.items()})}."
     return ours, [x.mean() >= MOSTLY for x in hits.values()]

@@ -2,30 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from mebook.base.errors import InputError
+from mebook.data.recordings.recording import Recording
 from mebook.numerics.arrays import Array
-from mebook.studies.little2018 import resolution, scores
-from mebook.studies.little2018.settings import ALGORITHMS, FOLDING_MM, Settings
-
-_DEFAULTS = {
-    "seed": 0,
-    "algorithms": ALGORITHMS,
-    "harmonics": None,
-    "whole_grid": False,
-    "n_subjects": None,
-    "n_folds": None,
-    "n_temporal": 16,
-    "folding": FOLDING_MM,
-    "surface_error": 0,
-    "sensors": "auto",
-    "n_jobs": None,
-    "scheduler": None,
-}
+from mebook.steps.folds import (
+    Method,
+    Scored,
+    cross_validate,
+    gather_scores,
+    make_folds,
+    mean_scores,
+)
+from mebook.steps.meshes import mesh_library, source_model
+from mebook.steps.states import filter_rest, find_states
+from mebook.studies import catalogue
+from mebook.studies.little2018 import cohort, resolution
+from mebook.studies.little2018.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +81,14 @@ def mesh_benchmark(
     """
     if not callable(method):
         raise InputError("method must be a function of (leadfield, covariance).")
-    settings = Settings.parse(
-        {**_DEFAULTS, "study": study, "profile": profile, **parameters}
-    )
-    settings.check_inputs()
-    distances = scores.prepare(settings).distances
-    table = scores.run_method(
-        settings, method, name := getattr(method, "__name__", "method")
-    )
+    given = {"study": study, "profile": profile, **parameters}
+    settings = catalogue.settings("mesh-benchmark", **given)
+    catalogue.check_inputs("mesh-benchmark", settings)
+    name = getattr(method, "__name__", "method")
+    first = cohort.recordings(settings, first_only=True)
+    results = settings.each(name, partial(_scored, settings, method, name), first)
+    distances = pd.concat([one.distances for one in results])
+    table = mean_scores(results).query("data == 'main'").reset_index(drop=True)
     explained = resolution.pick(table, name)
     row = resolution.summary(table, distances).iloc[0]
     return Benchmark(
@@ -100,3 +98,16 @@ def mesh_benchmark(
         float(row.explained_percent),
         table,
     )
+
+
+def _scored(
+    settings: Settings, method: Method, name: str, recording: Recording
+) -> Scored:
+    size, rest = settings.size, filter_rest(recording)
+    folds = make_folds(find_states(rest), size.n_folds, settings.n_temporal)
+    library = mesh_library(rest, size.n_vertices)
+    scores = {}
+    for harmonic in settings.plan():
+        model = source_model(rest, library, harmonic, size.n_patches, settings.seed)
+        scores[harmonic, name] = cross_validate(model, method, folds)
+    return gather_scores(scores, folds, library)

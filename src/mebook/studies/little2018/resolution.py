@@ -1,14 +1,16 @@
 """From scores to curves, and from curves to the highest distinguishable harmonic (HDH)."""
 
+from collections.abc import Mapping
 from itertools import combinations, islice
 from math import comb
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from mebook.numerics.stats.model_comparison import exceedance
-from mebook.studies.little2018.settings import TRUE
+from mebook.steps.meshes import TRUE
 
 
 def pick(
@@ -69,8 +71,12 @@ def millimetres(
     return distances[rows][["mean_mm", "p95_mm"]]
 
 
-def summary(scores: pd.DataFrame, distances: pd.DataFrame) -> pd.DataFrame:
-    """A row for each group and algorithm."""
+def summary(
+    scores: pd.DataFrame,
+    distances: pd.DataFrame,
+    given: Mapping[Any, Any] | None = None,
+) -> pd.DataFrame:
+    """A row for each group and algorithm. Their HDHs may be `given`, by that pair."""
     rows = []
     for group, algorithm in (
         scores[scores.data == "main"][["group", "algorithm"]]
@@ -79,7 +85,7 @@ def summary(scores: pd.DataFrame, distances: pd.DataFrame) -> pd.DataFrame:
     ):
         explained = pick(scores, algorithm, group=group)
         energy = pick(scores, algorithm, group=group, column="free_energy")
-        highest = hdh(explained)
+        highest = hdh(explained) if given is None else given[group, algorithm]
         rows.append(
             {
                 "group": group,

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from mebook.steps.meshes import TRUE
 from mebook.studies.parameters import (
     About,
     Count,
@@ -16,9 +17,12 @@ from mebook.studies.parameters import (
 )
 
 ALGORITHMS = ("MMN", "LOR", "EBB", "MSP")
-TRUE = 51  # stands for the undistorted mesh among the harmonics
 SNRS_DB = (5, 0, -5, -10, -15, -20)
 FOLDING_MM = (5.1, 3.4, 2.3)  # the one real cortex that we have
+
+# What only the experiments give. A build takes these from the recorded run.
+EXPERIMENT_TABLES = ("sortings", "other_methods", "other_methods_summary")
+EXPERIMENT_METRICS = ()
 
 
 @dataclass(frozen=True)
@@ -119,12 +123,31 @@ class Settings(StudyParameters):
         )
         return replace(size, control_folds=folds)
 
+    @property
+    def reference(self) -> str:
+        """The algorithm of the controls and the second group: EBB, as in the paper, if chosen."""
+        return "EBB" if "EBB" in self.algorithms else self.algorithms[0]
+
+    def plan(self, in_detail: bool = True) -> dict[int, dict[str, int]]:
+        """For each mesh, the true one last: the algorithms, and how many folds each gets.
+
+        The second group is there for `reference`, and has the others at the two ends only.
+        """
+        size = self.size
+        plan: dict[int, dict[str, int]] = {h: {} for h in (*size.harmonics, TRUE)}
+        for name in self.algorithms:
+            if in_detail or name == self.reference:
+                wanted = size.msp_harmonics if name == "MSP" else size.harmonics
+                meshes, n_folds = (*wanted, TRUE), size.n_folds
+            else:
+                meshes, n_folds = (
+                    (size.harmonics[0], size.harmonics[-1]),
+                    size.control_folds,
+                )
+            for harmonic in meshes:
+                plan[harmonic][name] = n_folds
+        return plan
+
     def reductions(self) -> list[dict[str, object]]:
         """This run's size beside the paper profile's."""
         return reductions(self.size, SIZES["paper"], _LABELS)
-
-    def check_inputs(self) -> None:
-        super().check_inputs()
-        from mebook.studies.little2018.subjects import check
-
-        check(self)

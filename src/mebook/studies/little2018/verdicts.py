@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from mebook.numerics.stats.anova import between_groups, contrast, two_way
-from mebook.studies.claims import Claim, Finding, judged
+from mebook.numerics.stats.anova import between_groups, paired_effect, two_way
+from mebook.steps.meshes import TRUE
+from mebook.steps.states import BANDS
+from mebook.studies.claims import SKIPPED, Claim, Finding, judged
 from mebook.studies.little2018.resolution import (
     change,
     hdh,
@@ -16,8 +18,7 @@ from mebook.studies.little2018.resolution import (
     pick,
     sensitivity,
 )
-from mebook.studies.little2018.settings import ALGORITHMS, SNRS_DB, TRUE
-from mebook.studies.little2018.states import BANDS
+from mebook.studies.little2018.settings import ALGORITHMS, SNRS_DB
 
 PAPER = {
     "R1": "Cross-validated fit and free energy both rise as the mesh nears the true one.",
@@ -73,6 +74,8 @@ def judge(e: Evidence, data: str) -> list[Claim]:
             findings.append("at least two subjects and two harmonics")
         elif absent := [name for name in needed if name not in set(first.algorithm)]:
             findings.append(" and ".join(absent))
+        elif rule in (_r7, _r8, _r9) and "mixtures" not in set(first.data):
+            findings.append(SKIPPED)
         else:
             findings.append(rule(e))
     return judged(PAPER, findings, data)
@@ -85,7 +88,7 @@ def _trend(table: pd.DataFrame) -> pd.Series:
 
 def _r1(e: Evidence) -> Finding:
     tests = [
-        contrast(_trend(pick(e.scores, "EBB", column=c)).to_numpy())
+        paired_effect(_trend(pick(e.scores, "EBB", column=c)).to_numpy())
         for c in ("explained_percent", "free_energy")
     ]
     fit, energy = (f"{t.difference:.2f} ± {t.sem:.2f}" for t in tests)
@@ -129,7 +132,7 @@ def _r3(e: Evidence) -> Finding:
 def _r4(e: Evidence) -> Finding:
     true = {name: pick(e.scores, name)[TRUE] for name in ALGORITHMS}
     tests = {
-        name: contrast((true["EBB"] - true[name]).to_numpy())
+        name: paired_effect((true["EBB"] - true[name]).to_numpy())
         for name in ("MMN", "LOR", "MSP")
     }
     ours = "; ".join(
@@ -166,7 +169,8 @@ def _r6(e: Evidence) -> Finding:
         np.hstack(
             [
                 pick(e.scores, a, "few folds", g)[ends]
-                for a in e.scores.algorithm.unique()
+                for a in ALGORITHMS
+                if a in set(e.scores.algorithm)
             ]
         )
         for g in sizes.index
@@ -180,7 +184,7 @@ def _r6(e: Evidence) -> Finding:
 
 
 def _r7(e: Evidence) -> Finding:
-    test = contrast(_trend(pick(e.scores, "EBB", "shuffled")).to_numpy())
+    test = paired_effect(_trend(pick(e.scores, "EBB", "shuffled")).to_numpy())
     return (
         f"Rank correlation with the harmonic {test.difference:.2f} ± {test.sem:.2f}; {test:t}.",
         [test.sign < 0],
@@ -192,7 +196,7 @@ def _r8(e: Evidence) -> Finding:
         pick(e.scores, "EBB", f"{snr} dB") for snr in (SNRS_DB[0], SNRS_DB[-1])
     )
     depths = [-change(table).iloc[:, 0] for table in (mild, severe)]
-    test = contrast((depths[0] - depths[1]).to_numpy())
+    test = paired_effect((depths[0] - depths[1]).to_numpy())
     highest = [hdh(t) or 0 for t in (mild, severe)]
     ours = (
         f"From 5 to −20 dB the smoothest mesh's loss goes from {depths[0].mean():.2g} to "
@@ -206,7 +210,7 @@ def _r9(e: Evidence) -> Finding:
     mixed = pick(e.scores, "EBB", "mixtures")
     ours = sensitivity(pick(e.scores, "EBB", "few folds")[mixed.columns])
     theirs = sensitivity(mixed)
-    test = contrast((ours - theirs).to_numpy())
+    test = paired_effect((ours - theirs).to_numpy())
     return (
         f"Mean loss on the finer meshes: {ours.mean():.2g} against "
         f"{theirs.mean():.2g} points; {test:t}.",

@@ -18,6 +18,10 @@ from mebook.studies.parameters import (
 WINDOW = (0.01, 0.04)
 CONTRAST = (0.02 - 0.00942, 0.02 + 0.00942)  # the half-height points of 20 +- 8 ms
 
+# What only the experiments give. A build takes these from the recorded run.
+EXPERIMENT_TABLES = ("nulls",)
+EXPERIMENT_METRICS = ("false_alarm_percent",)
+
 
 @dataclass(frozen=True)
 class Size:
@@ -96,9 +100,3 @@ class Settings(StudyParameters):
                 f"n_patches can be at most {self.size.n_vertices // 6} in this profile."
             )
         return self
-
-    def check_inputs(self) -> None:
-        super().check_inputs()
-        from mebook.studies.litvak2008.recordings import check
-
-        check(self)

@@ -1,13 +1,19 @@
-"""The paper's tests, and the rule for each of its claims."""
+"""The rule for each of the paper's claims."""
 
 import numpy as np
 import pandas as pd
 
 from mebook.data.simulate.constants import HAND_AREAS
-from mebook.numerics.stats.anova import Effect, contrast, two_way
+from mebook.numerics.stats.anova import Effect, paired_effect, two_way
 from mebook.studies.claims import Claim, Finding, judged
-from mebook.studies.litvak2008.groups import SCHEMES, Study, imager_of
 from mebook.studies.litvak2008.settings import WINDOW, Settings
+from mebook.studies.litvak2008.tables import (
+    SCHEMES,
+    Found,
+    by_group,
+    by_recording,
+    imager_of,
+)
 
 PAPER = {
     "G1": "Log evidence over minimum norm (mean ± SEM): GS 85.4 ± 7.8, ARD 47.0 ± 7.4, "
@@ -24,11 +30,6 @@ PAPER = {
     "G9": "Four to eight temporal modes hold over 95% of the variance, and a group "
     "inversion takes seconds.",
 }
-_PAIRS = [(s, "MN") for s in SCHEMES[1:]] + [
-    ("gGS", "GS"),
-    ("gARD", "ARD"),
-    ("gGS", "gARD"),
-]
 
 
 def anova(table: pd.DataFrame) -> dict[str, Effect]:
@@ -40,37 +41,22 @@ def anova(table: pd.DataFrame) -> dict[str, Effect]:
 
 
 def paired(table: pd.DataFrame, first: str, second: str) -> Effect:
-    return contrast((table[first] - table[second]).to_numpy())
+    return paired_effect((table[first] - table[second]).to_numpy())
 
 
-def tests(study: Study) -> pd.DataFrame:
-    """Every ANOVA and pairwise test, for all three measures that have enough cases."""
-    measures = {"log evidence": study.free_energies()}
-    if study.n_groups > 1:
-        measures |= {
-            "peak t": study.by_group("peak_t"),
-            "distance": study.by_group("from_mean_mm"),
-        }
-    columns = {}
-    for name, table in measures.items():
-        if len(table) > 1:
-            columns[name] = {effect: f"{test}" for effect, test in anova(table).items()}
-            columns[name] |= {
-                f"{a} − {b}": f"{paired(table, a, b):t}" for a, b in _PAIRS
-            }
-    return pd.DataFrame(columns).rename_axis("test").reset_index()
-
-
-def judge(settings: Settings, study: Study) -> list[Claim]:
+def judge(settings: Settings, study: Found) -> list[Claim]:
     """All nine claims. Recordings of another response can bear on all but G7."""
-    evidence = study.free_energies()
+    evidence = by_recording(study.inversions)
     first: list[Finding] = ["at least two subjects"] * 2
     if study.group_size > 1:
         first = [_g1(evidence), _g2(evidence)]
     second: list[Finding] = ["at least two subjects, and two different groups"] * 4
     seventh: Finding = "a group's response to the right median nerve"
     if study.n_groups > 1:
-        t, distance = study.by_group("peak_t"), study.by_group("from_mean_mm")
+        t, distance = (
+            by_group(study.peaks, "peak_t"),
+            by_group(study.peaks, "from_mean_mm"),
+        )
         second = [_g3(t), _g4(t), _g5(distance), _g6(distance)]
         if settings.window == WINDOW:
             seventh = _g7(settings, study)
@@ -138,10 +124,10 @@ def _g6(distance: pd.DataFrame) -> Finding:
     return f"Mean distance (mm): {_means(distance)}; interaction {both}.", checks
 
 
-def _g7(settings: Settings, study: Study) -> Finding:
+def _g7(settings: Settings, study: Found) -> Finding:
     """Each mean map peaks within 30 mm of the hand area; extents differ over threefold."""
     mni = imager_of(settings).grid.mni
-    extents = study.by_group("extent_cm3").mean()
+    extents = by_group(study.peaks, "extent_cm3").mean()
     away = {
         s: 1e3 * np.linalg.norm(mni[t.argmax()] - HAND_AREAS["3b"][0])
         for s, t in study.mean_maps.items()
@@ -151,7 +137,7 @@ def _g7(settings: Settings, study: Study) -> Finding:
     return f"From the hand area, and volume at p < 0.001: {ours}.", checks
 
 
-def _g8(study: Study) -> Finding:
+def _g8(study: Found) -> Finding:
     same = study.minimum_norm_change < 1e-5
     ours = (
         "The maps agree to rounding error."
@@ -161,7 +147,7 @@ def _g8(study: Study) -> Finding:
     return ours, [same]
 
 
-def _g9(study: Study) -> Finding:
+def _g9(study: Found) -> Finding:
     """Judged on the median recording; "seconds" means under a minute."""
     facts = pd.DataFrame([reading.facts for reading in study.readings])
     modes = facts.modes.median()

@@ -1,21 +1,15 @@
-"""The group study: every subject's maps, and the paired tests on them."""
+"""The numbers, tables and images that come of a group's maps and tests."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mebook.base.textfile import folded
 from mebook.data import template
 from mebook.data.recordings.report import Reading
 from mebook.numerics.arrays import Array
-from mebook.numerics.stats.permutation import ALPHA, PairedTest, paired_test
-from mebook.running.work import run_units
-from mebook.studies.luckhoo2014.cohorts import Cohort
-from mebook.studies.luckhoo2014.pipeline import Session, analyse_subject
-from mebook.studies.luckhoo2014.settings import Settings
+from mebook.numerics.stats.permutation import ALPHA, PairedTest
 
 Key = tuple[str, str]  # "raw" or "normalised", and "mean" or "variance"
 
@@ -29,11 +23,15 @@ class Group:
     maps: dict[Key, Array]  # (subjects, 2 conditions, voxels)
     tests: dict[Key, PairedTest]  # empty for a single subject
     readings: list[Reading]
-    example: list[Session]  # the first subject's sessions
 
     @property
     def n_subjects(self) -> int:
         return len(self.maps["raw", "mean"])
+
+    @property
+    def kinds(self) -> list[str]:
+        """The ways in which weights were scaled: "raw", "normalised" and any added."""
+        return [weights for weights, measure in self.maps if measure == "mean"]
 
     @property
     def smallest_p(self) -> float:
@@ -99,48 +97,19 @@ class Group:
             table[f"{weights}_{measure}_t"] = np.where(shown, test.t.round(2), np.nan)
         return table
 
-    def images(self) -> dict[str, Array]:
-        """The maps to save: ratio, t and corrected p."""
-        images = {f"{w}_mean_ratio": self.ratio(w) for w in ("raw", "normalised")}
-        for (weights, measure), test in self.tests.items():
-            images[f"{weights}_{measure}_t"] = test.t
+    def images(self) -> dict[str, dict[str, Array]]:
+        """The maps to save, by their unit."""
+        first, second = self.conditions
+        tests = {"_".join(key): test for key, test in self.tests.items()}
+        return {
+            f"ratio of mean envelopes, {first} over {second}": {
+                f"{w}_mean_ratio": self.ratio(w) for w in self.kinds
+            },
+            f"paired t, {first} minus {second}": {
+                f"{k}_t": x.t for k, x in tests.items()
+            },
             # As FSL does, so that the zeros outside the brain are not significant.
-            images[f"{weights}_{measure}_one_minus_p"] = 1 - test.p
-        return images
-
-
-def run_group(cohort: Cohort, settings: Settings) -> Group:
-    """Analyse every subject, then test the first condition against the second."""
-    units = [
-        partial(analyse_subject, loaders, settings, number)
-        for number, loaders in enumerate(cohort.subjects)
-    ]
-    stacks: dict[Key, list[list[Array]]] = {}
-    example: list[Session] = []
-    readings = []
-    for sessions in run_units("Subjects", units, settings):
-        example = example or sessions
-        readings += [session.reading for session in sessions]
-        pair = [
-            [s for s in sessions if folded(s.condition) == folded(condition)]
-            for condition in cohort.conditions
-        ]
-        for key in sessions[0].maps:  # sessions of one condition are averaged
-            means = [
-                np.mean([s.maps[key] for s in repeats], axis=0) for repeats in pair
-            ]
-            stacks.setdefault(key, []).append(means)
-    maps: dict[Key, Array] = {key: np.array(stack) for key, stack in stacks.items()}
-    grid = template.grid(settings.size.grid_mm / 1e3)
-    covered = (maps["raw", "mean"] > 0).all((0, 1))
-    tests = {
-        key: paired_test(
-            (stack[:, 0] - stack[:, 1]) * covered,
-            grid.adjacency,
-            settings.n_permutations,
-            settings.seed,
-        )
-        for key, stack in maps.items()
-        if len(stack) > 1
-    }
-    return Group(grid, cohort.conditions, maps, tests, readings, example)
+            "1 minus the corrected p": {
+                f"{k}_one_minus_p": 1 - x.p for k, x in tests.items()
+            },
+        }

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import stats
 from scipy.spatial import KDTree
 
+from mebook.base.seeds import random
 from mebook.data import template
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import noise, people, resting
@@ -24,8 +25,7 @@ from mebook.numerics.inverse.lcmv import lcmv
 from mebook.numerics.inverse.linalg import projected_power
 from mebook.numerics.inverse.minimum_norm import MinimumNorm, minimum_norm
 from mebook.numerics.stats.permutation import paired_test
-from mebook.running.work import random, run_units
-from mebook.studies.luckhoo2014.cohorts import draw_person
+from mebook.studies.luckhoo2014.cohort import draw_person
 from mebook.studies.luckhoo2014.settings import Settings
 
 METHODS = (
@@ -70,10 +70,10 @@ class _Session:
 def compare(settings: Settings) -> pd.DataFrame:
     """One row for each cohort, method and movement, with what the group test found."""
     size = settings.size
-    units = [partial(_differences, settings, k) for k in range(size.n_subjects)]
-    differences = np.stack(run_units("Remedies", units, settings), axis=-2)
-    tests = [partial(_test, settings, k, d) for k, d in enumerate(differences)]
-    found = run_units("Cohorts", tests, settings)
+    subjects = range(size.n_subjects)
+    each_one = settings.each("Remedies", partial(_differences, settings), subjects)
+    cohorts = enumerate(np.stack(each_one, axis=-2))
+    found = settings.each("Cohorts", partial(_test, settings), cohorts)
     return pd.DataFrame([row for rows in found for row in rows])
 
 
@@ -94,7 +94,7 @@ def _differences(settings: Settings, number: int) -> Array:
     """
     size = settings.size
     rng = random(settings.seed, "remedies", number)
-    person = draw_person(settings, number)
+    person = draw_person(settings.seed, size.sfreq, size.n_sensors, number)
     grid = template.grid(size.cohort_grid_mm / 1e3)
     shifted = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
     lower = affine(shift=(0, 0, -c.SINKING))
@@ -171,9 +171,8 @@ def _contrasts(a: _Session, b: _Session, reg: float) -> Array:
     return amplitudes(a) - amplitudes(b)
 
 
-def _test(
-    settings: Settings, cohort: int, differences: Array
-) -> list[dict[str, object]]:
+def _test(settings: Settings, numbered: tuple[int, Array]) -> list[dict[str, object]]:
+    cohort, differences = numbered
     grid = template.grid(settings.size.cohort_grid_mm / 1e3)
     places = resting.dipoles()
     adjacency = grid.adjacency

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from mebook.base.errors import refuse
 from mebook.base.textfile import folded
 from mebook.running.memory import BRAIN_MM3
+from mebook.steps.sessions import band_problems
 from mebook.studies.parameters import (
     About,
     Count,
@@ -19,6 +19,10 @@ from mebook.studies.parameters import (
     reductions,
     sized,
 )
+
+# What only the experiments give. A build takes these from the recorded run.
+EXPERIMENT_TABLES = ("terms_by_depth", "remedies", "remedies_by_cohort")
+EXPERIMENT_METRICS = ()
 
 
 @dataclass(frozen=True)
@@ -103,57 +107,12 @@ class Settings(StudyParameters):
                     "give your recordings with -p study FILE."
                 )
             size = self.size
-            for problem in unsuitable(
+            for problem in band_problems(
                 self.band, size.sfreq, size.duration, size.n_sensors
             ):
                 raise ValueError(f"In the simulation, {problem}")
         return self
 
-    def check_inputs(self) -> None:
-        super().check_inputs()
-        if self.study:
-            from mebook.studies.luckhoo2014.cohorts import check_study
-
-            check_study(self)
-        else:
-            size = self.size
-            recording = (
-                10 * size.n_sensors * size.duration * size.sfreq
-                + self.grid_bytes(size.n_sensors)
-            )
-            remedies = (
-                200
-                * size.n_cohorts
-                * size.n_subjects
-                * BRAIN_MM3
-                / size.cohort_grid_mm**3
-            )
-            refuse(
-                f"With these parameters {x}"
-                for x in self.memory_problems(
-                    max(recording, remedies), "Make the run smaller"
-                )
-            )
-
     def grid_bytes(self, n_channels: int) -> float:
         """What the lead fields and weights of the grid take."""
         return 120 * n_channels * BRAIN_MM3 / self.size.grid_mm**3
-
-
-def unsuitable(
-    band: tuple[float, float], sfreq: float, duration: float, n_channels: int
-) -> list[str]:
-    """Why data of this rate and length cannot be beamformed in `band`."""
-    if band[1] >= sfreq / 2:
-        return [
-            f"the band ends at {band[1]:g} Hz, not below the Nyquist frequency of "
-            f"{sfreq / 2:g} Hz. Lower the band."
-        ]
-    # A band B wide has 2 B independent samples a second.
-    needed = 1.5 * n_channels / (2 * (band[1] - band[0]))
-    if duration < needed:
-        return [
-            f"{duration:.1f} s hold too few samples for a covariance of {n_channels} "
-            f"channels in this band. Use at least {needed:.0f} s, or a wider band."
-        ]
-    return []

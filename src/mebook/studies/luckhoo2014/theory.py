@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from mebook.base.seeds import random
 from mebook.data import template
 from mebook.data.simulate import constants as c
 from mebook.numerics.arrays import Array
@@ -12,7 +13,6 @@ from mebook.numerics.forward.head import sensor_positions
 from mebook.numerics.forward.shell import single_shell
 from mebook.numerics.inverse.lcmv import lcmv
 from mebook.numerics.inverse.linalg import strongest_directions
-from mebook.running.work import random
 
 # The paper shows that a reversal can happen, and gives no numbers. These follow its
 # description (A falls a little, B a lot, C not at all) and were chosen to reverse.

@@ -9,7 +9,7 @@ from mebook.data import template
 from mebook.data.simulate.resting import is_visual
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.head import sensor_positions
-from mebook.studies.claims import Claim, Finding, judged
+from mebook.studies.claims import SKIPPED, Claim, Finding, judged
 from mebook.studies.luckhoo2014 import theory
 from mebook.studies.luckhoo2014.group import Group
 from mebook.studies.luckhoo2014.settings import Settings
@@ -31,7 +31,9 @@ def judge(
     settings: Settings, group: Group, terms: pd.DataFrame | None = None
 ) -> list[Claim]:
     """All five claims. Without `terms`, the simulations behind W1-W3 were not run."""
-    first: list[Finding] = ["a run without a study table"] * 3
+    first: list[Finding] = [
+        "a run without a study table" if settings.study else SKIPPED
+    ] * 3
     if terms is not None:
         first = [_w1(terms), _w2(), _w3()]
     need = _lacking(settings, group)

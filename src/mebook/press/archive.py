@@ -1,0 +1,39 @@
+"""Keeping a folder in the cache, as one file."""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from mebook.base import places
+from mebook.running import store
+
+
+def entry(name: str, *ingredients: Any) -> Path:
+    """The file named after all that a folder's content depends on, the package included."""
+    text = json.dumps([*ingredients, store.code_version()], sort_keys=True)
+    key = hashlib.sha256(text.encode()).hexdigest()
+    return places.cache_folder() / "chapters" / f"{name}-{key[:24]}.zip"
+
+
+def restore(kept: Path, folder: Path, needed: str) -> bool:
+    """Unpack an entry, unless it is absent or damaged, or lacks the `needed` file."""
+    try:
+        with zipfile.ZipFile(kept) as archive:
+            if archive.testzip() or needed not in archive.namelist():
+                return False
+            archive.extractall(folder)
+    except (OSError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+        return False
+    return True
+
+
+def keep(kept: Path, folder: Path) -> None:
+    """Pack `folder` as an entry."""
+    with zipfile.ZipFile(packed := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in folder.rglob("*"):
+            archive.write(path, path.relative_to(folder))
+    store.write_whole(kept, packed.getvalue())

@@ -1,0 +1,73 @@
+"""Running cells in a kernel of our own, through papermill."""
+
+import logging
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from mebook.base.errors import InputError, RunError
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Starts this very Python, whatever kernels the user has registered."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+        if os.name == "posix":  # sockets in a private folder, not ports open to all
+            self._sockets = TemporaryDirectory(prefix="mebook-")
+            self.transport, self.ip = "ipc", str(Path(self._sockets.name, "kernel"))
+
+    async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
+        """Without the interrupt that Jupyter sends first, which an idle kernel reports."""
+        self.shutting_down = True
+        if self.has_kernel and self.provisioner:
+            await self.request_shutdown()  # type: ignore[misc]
+            await self.finish_shutdown(0 if now else None)  # type: ignore[misc]
+        await self.cleanup_resources()  # type: ignore[misc]
+
+
+def run_notebook(
+    name: str,
+    path: Path,
+    changes: Mapping[str, Any],
+    environment: Mapping[str, str],
+    bar: bool,
+) -> None:
+    """Execute the notebook at `path` with other parameters, and write it back."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    before = dict(os.environ)
+    os.environ.update(environment)
+    try:
+        executed = papermill.execute_notebook(
+            path,
+            None,
+            dict(changes),
+            progress_bar=bar and {"desc": name},
+            kernel_manager_class=_OwnKernel,
+            extra_arguments=["--IPKernelApp.capture_fd_output=False"],
+        )
+    except papermill.PapermillExecutionError as error:
+        for kind in (InputError, RunError):
+            if error.ename == kind.__name__:
+                raise kind(error.evalue) from None
+        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        raise RunError(f"A cell of {name} failed.\n{trace}") from None
+    except DeadKernelError:
+        raise RunError(
+            f"Python was stopped while it ran {name}, probably for lack of memory. "
+            "Finished work is kept: run again, with -p n_jobs 1 if that was not set."
+        ) from None
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+    nbformat.write(executed, path)

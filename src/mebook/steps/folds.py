@@ -1,0 +1,248 @@
+"""Cross-validation over sensors: hide some, invert the rest, and predict the hidden."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from mebook.base.errors import InputError, unknown
+from mebook.data.recordings.report import Reading, describe
+from mebook.data.template import Grid
+from mebook.numerics.arrays import Array
+from mebook.numerics.bayes.priors import Fitted, SourceModel
+from mebook.numerics.bayes.validation import Fold
+from mebook.numerics.inverse.linalg import projected_power
+from mebook.numerics.stats.hmm import agreement
+from mebook.steps.meshes import TRUE, Library
+from mebook.steps.states import N_KEPT, States, spectrum
+
+Method = str | Callable[[Array, Array], Array]
+Score = tuple[float, float, float]
+
+# The paper's MSP is taken as the greedy search.
+ENGINES = {"MMN": "MMN", "LOR": "LOR", "EBB": "EBB", "MSP": "GS"}
+MEASURES = ["explained_percent", "free_energy", "converged_percent"]
+_HIDDEN_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Folds:
+    """Each state's epochs, reduced anew for each set of hidden sensors.
+
+    Attributes
+    ----------
+    hidden : list of array of int
+        For each fold, indices into the recording's channels.
+    """
+
+    states: States
+    used: list[int]  # the states that have enough epochs
+    hidden: list[Array]
+    reduced: list[list[Fold]]  # by fold, then by state
+    rng: np.random.Generator  # as drawing the folds left it
+
+    @property
+    def sets(self) -> list[Array]:
+        return [self.states.epochs[self.states.epoch_states == k] for k in self.used]
+
+    @property
+    def reading(self) -> Reading:
+        """What was read and how its states came out, for the report."""
+        states, facts = self.states, {}
+        if (truth := states.truth) is not None:
+            facts["states_right_percent"] = 100 * agreement(states.path, truth)
+        return describe(
+            states.rest.recording,
+            states.rest.rank,
+            **facts,
+            states_used=len(self.used),
+            epochs_used=int(np.isin(states.epoch_states, self.used).sum()),
+            lifetime_ms=states.lifetime_ms,
+        )
+
+
+def make_folds(states: States, n_folds: int, n_temporal: int = 16) -> Folds:
+    """Hide a random tenth of the sensors, `n_folds` times, in the four commonest states.
+
+    Each time, the epochs are reduced to `n_temporal` modes chosen without those sensors.
+    """
+    rest, rng = states.rest, deepcopy(states.rng)
+    n = len(rest.data.samples)
+    used = [
+        k for k in range(N_KEPT) if (states.epoch_states == k).sum() * n_temporal >= n
+    ]
+    if not used:
+        raise InputError(
+            f"Subject {rest.recording.subject!r}: no state has enough good epochs for a "
+            "covariance. Use a longer recording."
+        )
+    size = max(1, round(_HIDDEN_SHARE * n))
+    hidden = [np.sort(rng.choice(n, size, replace=False)) for _ in range(n_folds)]
+    folds = Folds(states, used, hidden, [], rng)
+    folds.reduced.extend(reduce_sets(folds.sets, hidden, n_temporal, rest.rank))
+    return folds
+
+
+def reduce_sets(
+    sets: Sequence[Array], hidden: Sequence[Array], n_temporal: int, rank: int | None
+) -> list[list[Fold]]:
+    """For each choice of hidden sensors, a fold of each set of epochs."""
+    return [[Fold.of(x, some, n_temporal, rank) for x in sets] for some in hidden]
+
+
+def cross_validate(
+    model: SourceModel, method: Method, folds: Folds, n_folds: int | None = None
+) -> pd.DataFrame:
+    """Invert the seen sensors, and score the prediction of the hidden ones.
+
+    Parameters
+    ----------
+    model : SourceModel
+        From `source_model`.
+    method : "MMN", "LOR", "EBB", "MSP", or a function of (leadfield, covariance)
+        A function is as for `mesh_benchmark`.
+    folds : Folds
+    n_folds : int, optional
+        Use only the first so many.
+
+    Returns
+    -------
+    scores : pandas.DataFrame
+        A row for each fold and state: the percentage explained, and the free energy.
+    """
+    return score_folds(model, method, folds.reduced[:n_folds])
+
+
+def score_folds(
+    model: SourceModel, method: Method, reduced: list[list[Fold]]
+) -> pd.DataFrame:
+    """`cross_validate` for folds of any sets of epochs."""
+    rows = [
+        (number, state + 1, *_score(model, method, fold))
+        for number, by_state in enumerate(reduced)
+        for state, fold in enumerate(by_state)
+    ]
+    return pd.DataFrame(rows, columns=["fold", "state", *MEASURES])
+
+
+def _invert(model: SourceModel, method: str, fold: Fold) -> Fitted:
+    if method not in ENGINES:
+        raise InputError(unknown("algorithm", str(method), ENGINES))
+    return model.invert(ENGINES[method], fold.data)
+
+
+def _score(model: SourceModel, method: Method, fold: Fold) -> Score:
+    if not callable(method):
+        fitted = _invert(model, method, fold)
+    else:
+        name = getattr(method, "__name__", "method")
+        seen = model.fields[:, fold.data.channels].T
+        answer = np.asarray(method(seen, fold.data.scatter / fold.data.n_samples))
+        if not np.isfinite(answer).all():
+            raise InputError(f"{name} returned NaN or infinite values.")
+        if answer.shape == seen.shape[::-1]:
+            return (
+                fold.explained(model.fields[:, fold.hidden].T @ answer),
+                np.nan,
+                np.nan,
+            )
+        if answer.shape != seen.shape[1:] or answer.min() < 0 or not answer.any():
+            raise InputError(
+                f"{name} returned shape {answer.shape}. It must return variances of shape "
+                f"{seen.shape[1:]}, none below zero, or an inverse of shape {seen.shape[::-1]}."
+            )
+        fitted = model.with_variances(answer, fold.data)
+    explained = fold.explained(fold.predictor(fitted))
+    return explained, fitted.reml.free_energy, 100.0 * fitted.converged
+
+
+def state_maps(
+    model: SourceModel, method: str, folds: Folds, library: Library, grid: Grid
+) -> list[Array]:
+    """Each state's source power on an MNI grid, in arbitrary units, from the first fold.
+
+    `model` is that of the true mesh.
+    """
+    voxels = folds.states.rest.recording.head.locate(grid.mni)
+    distance, nearest = KDTree(library.vertices[TRUE]).query(voxels, k=4)
+    maps = []
+    for fold in folds.reduced[0]:
+        fitted = _invert(model, method, fold)
+        spread = model.spread(fitted.priors)[0][:, fold.data.channels]
+        inverse = spread @ np.linalg.inv(fitted.covariance)
+        power = projected_power(inverse, fold.data.scatter / fold.data.n_samples)
+        near = distance[:, 0] < grid.spacing
+        maps.append((power[nearest].mean(1) * near).astype(np.float32))
+    return maps
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """One recording's benchmark.
+
+    Attributes
+    ----------
+    scores : pandas.DataFrame
+        A row for each mesh, algorithm, fold and state.
+    distances : pandas.DataFrame
+        A row a harmonic.
+    maps : list of array
+    """
+
+    scores: pd.DataFrame
+    distances: pd.DataFrame
+    maps: list[Array]
+    person: dict[str, Any]  # how the states came out, and the spectrum
+    reading: Reading
+
+
+def gather_scores(
+    scores: dict[tuple[int, str], pd.DataFrame],
+    folds: Folds,
+    library: Library,
+    maps: Sequence[Array] = (),
+) -> Scored:
+    """Label a recording's scores, given by (harmonic, algorithm), and drop its samples."""
+    states, reading = folds.states, folds.reading
+    recording = states.rest.recording
+    labels = {"group": recording.group or "all", "subject": recording.subject}
+    shown = ("states_right_percent", "epochs_used", "lifetime_ms")
+    person = labels | {key: reading.facts[key] for key in shown if key in reading.facts}
+    person |= {"hmm_converged": states.converged} | spectrum(states.rest.data)
+
+    def labelled(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**labels)[[*labels, *table]]
+
+    table = pd.concat(scores, names=["harmonic", "algorithm"]).reset_index([0, 1])
+    return Scored(
+        labelled(table.reset_index(drop=True)),
+        labelled(library.distances),
+        list(maps),
+        person,
+        reading,
+    )
+
+
+def mean_scores(results: Iterable[Scored], n_few: int = 1) -> pd.DataFrame:
+    """A row for each subject, algorithm and mesh: the mean over states, folds and repeats.
+
+    The column ``data`` is "main" for all folds. It is "few folds" for the first `n_few`,
+    which are all that the controls and the second group's other algorithms get.
+    """
+    tables = []
+    for scores in (result.scores for result in results):
+        whole = scores.algorithm.isin(scores.algorithm[scores.harmonic == TRUE])
+        few = scores[scores.fold < n_few].assign(data="few folds")
+        both = pd.concat([scores[whole].assign(data="main"), few])
+        tables.append(averaged_scores(both.sort_index(kind="stable")))
+    return averaged_scores(pd.concat(tables))
+
+
+def averaged_scores(scores: pd.DataFrame) -> pd.DataFrame:
+    """The mean of all rows that share their labels."""
+    keys = ["group", "subject", "data", "algorithm", "harmonic"]
+    return scores.groupby(keys, sort=False)[MEASURES].mean().reset_index()

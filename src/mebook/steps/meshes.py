@@ -1,0 +1,100 @@
+"""A subject's cortex at every harmonic, and the lead field of each version."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from mebook.base.errors import InputError
+from mebook.base.seeds import random
+from mebook.data.recordings import placement
+from mebook.data.recordings.cortex import own_cortex, template_cortex
+from mebook.numerics.arrays import Array
+from mebook.numerics.bayes.patches import greens_function
+from mebook.numerics.bayes.priors import SourceModel
+from mebook.numerics.forward import fourier
+from mebook.numerics.forward.geometry import Mesh, move, sphere_mesh
+from mebook.steps.states import Rest
+
+TRUE = fourier.HIGHEST + 1  # stands for the undistorted mesh among the harmonics
+NO_FORWARD = "every mesh needs its own lead field. Give trans and subjects_dir in place of forward."
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    """A cortex in the head frame: ``library[k]`` is its `Mesh` at harmonic k.
+
+    Harmonics run to 50, and 51 stands for the true mesh.
+    """
+
+    vertices: Array  # (52, vertices, 3)
+    base: fourier.Cortex  # for its faces and spheres
+
+    @classmethod
+    def of(
+        cls, cortex: fourier.Cortex, to_head: Array, base: fourier.Cortex
+    ) -> "Library":
+        shapes = np.concatenate([cortex.library(), cortex.mesh.vertices[None]])
+        return cls(move(to_head, shapes).astype(np.float32), base)
+
+    def __getitem__(self, harmonic: int) -> Mesh:
+        if not 0 <= harmonic <= TRUE:
+            raise InputError(f"A harmonic runs from 0 to {TRUE}, not {harmonic}.")
+        return Mesh(self.vertices[harmonic], self.base.mesh.faces)
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """Each harmonic's mean and 95th-percentile distance from the true mesh."""
+        mean, p95 = (
+            1e3 * fourier.distances(self.vertices[1:TRUE], self.vertices[TRUE]).T
+        )
+        columns = {"mean_mm": mean.astype(float), "p95_mm": p95.astype(float)}
+        return pd.DataFrame({"harmonic": range(1, TRUE), **columns})
+
+    @property
+    def green(self) -> sparse.csr_array:
+        return greens_function(self.base.mesh)
+
+    def patch_centres(self, n_patches: int, seed: int, number: int = 0) -> Array:
+        """One of several sets of evenly spread vertices."""
+        turns = Rotation.random(2 * number + 2, rng=random(seed, "patch sets"))[-2:]
+        points = sphere_mesh(n_patches // 2).vertices
+        left, right = (
+            KDTree(sphere).query(turn.apply(points))[1]
+            for turn, sphere in zip(turns, self.base.spheres, strict=True)
+        )
+        return np.r_[left, right + len(self.base.spheres[0])]
+
+
+def mesh_library(rest: Rest, n_vertices: int) -> Library:
+    """The weighted Fourier series of the subject's pial surface, or of the template's."""
+    recording = rest.recording
+    to_head = recording.head.from_mni
+    if recording.folder:
+        base = own_cortex(recording.folder, n_vertices)
+        to_head = to_head @ placement.to_mni(recording.folder)
+    else:
+        own = recording.cortex
+        base = template_cortex(len(own.mesh.vertices) if own else n_vertices)
+    return Library.of(recording.cortex or base, to_head, base)
+
+
+def source_model(
+    rest: Rest, library: Library, harmonic: int, n_patches: int, seed: int = 0
+) -> SourceModel:
+    """The lead field of dipoles normal to one mesh, with its smoothness and patches.
+
+    `seed` turns the evenly spread patch centres.
+    """
+    recording, scaling = rest.recording, rest.scaling
+    if recording.forward is not None:
+        raise InputError(NO_FORWARD)
+    fields = recording.cortical_leadfield(list(recording.channels), library[harmonic])
+    fields = (fields.T / fields.std()).astype(np.float32) @ (
+        scaling.T / scaling.max()
+    ).astype(np.float32)
+    centres = library.patch_centres(n_patches, seed)
+    return SourceModel(fields / fields.std(), library.green, centres)

@@ -1,0 +1,263 @@
+"""From a subject's continuous recordings to a band's analytic signal, ready to beamform."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from mebook.base.errors import InputError, refuse
+from mebook.base.textfile import folded
+from mebook.data.recordings import continuous
+from mebook.data.recordings.continuous import Continuous
+from mebook.data.recordings.ica import Components, find_artefacts
+from mebook.data.recordings.in_memory import as_recording
+from mebook.data.recordings.recording import Recording
+from mebook.data.recordings.report import Reading, describe
+from mebook.data.template import Grid
+from mebook.numerics.arrays import Array
+from mebook.numerics.inverse.linalg import numerical_rank, projected_power
+from mebook.steps.conversions import as_raw
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """A continuous recording, with all that was done to its channels as one matrix.
+
+    Attributes
+    ----------
+    rank : int
+        The dimensions that are left.
+    """
+
+    recording: Recording  # without its samples
+    data: Continuous
+    clean: Array  # for data and lead field alike; gives units of typical noise
+    rank: int
+    components: Components | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.recording.channels)
+
+    @property
+    def condition(self) -> str:
+        """The recording's label."""
+        return self.recording.condition
+
+    @property
+    def is_meg(self) -> bool:
+        """Whether there is no EEG, so that one direction of a dipole is nearly silent."""
+        return "eeg" not in self.recording.types(self.names)
+
+    def leadfield(self, grid: Grid) -> Array:
+        """Lead fields (channels, points, 3), treated as the data were."""
+        positions = self.recording.head.locate(grid.mni)
+        fields = self.recording.leadfield(self.names, positions)
+        return np.tensordot(self.clean, fields, 1)
+
+    def noise_gain(self, weights: Array) -> Array:
+        """How much noise each filter passes: its length, unless a noise covariance was given.
+
+        It is infinite outside the head model, so that dividing by it gives 0 there.
+        """
+        if (noise := self.recording.noise(self.names)) is None:
+            gain = np.linalg.norm(weights, axis=1)
+        else:
+            gain = np.sqrt(projected_power(weights @ self.clean, noise))
+        return np.where(gain == 0, np.inf, gain)
+
+    def to_raw(self) -> mne.io.RawArray:
+        """The data as they now are, with their bad segments annotated."""
+        data = self.data
+        return as_raw(
+            self.recording, self.clean @ data.samples, data.sfreq, data.usable
+        )
+
+    @property
+    def reading(self) -> Reading:
+        """What was read and left out, for the report."""
+        removed = Counter(self.components.labels if self.components else ())
+        return describe(
+            self.recording,
+            self.rank,
+            rate_hz=self.data.sfreq,
+            duration_s=len(self.data.usable) / self.data.sfreq,
+            used_s=self.data.usable.sum() / self.data.sfreq,
+            **{kind: removed[kind] for kind in ("blink", "cardiac", "mains")},
+        )
+
+
+def read_sessions(recordings: Any, band: tuple[float, float]) -> list[Session]:
+    """A subject's recordings on the channels that are good in all, with bursts marked.
+
+    With fewer channels a beamformer passes more, which would look like an effect. The
+    data are slowed to about 200 Hz and high-passed at 1 Hz, or less if `band` needs it.
+
+    Parameters
+    ----------
+    recordings : list of mne.io.Raw, mne.Epochs or Recording
+        Or a dictionary of them by condition, or a single one.
+    band : (float, float)
+        In Hz: what will be analysed.
+
+    Returns
+    -------
+    sessions : list of Session
+    """
+    if isinstance(recordings, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked | Recording):
+        recordings = [recordings]
+    if isinstance(recordings, Mapping):
+        loaded = [_read(as_recording(x, k), band) for k, x in recordings.items()]
+    else:  # by index, so that one recording is let go before the next is read
+        loaded = [
+            _read(as_recording(recordings[k]), band) for k in range(len(recordings))
+        ]
+    if not loaded:
+        raise InputError("Give at least one recording.")
+    left_out: dict[str, str] = {}
+    for recording, _, power in loaded:
+        names = list(recording.channels)
+        noisy = continuous.noisy_channels(power, recording.types(names))
+        left_out |= dict.fromkeys(np.array(names)[noisy].tolist(), "high variance")
+        left_out |= recording.left_out
+    everywhere = set.intersection(*(set(r.channels) for r, _, _ in loaded))
+    for recording, _, _ in loaded:
+        for name in set(recording.channels) - everywhere:
+            left_out.setdefault(name, "absent from another of the subject's recordings")
+    shared = [name for name in loaded[0][0].channels if name not in left_out]
+    if len(shared) < 8:
+        raise InputError(
+            f"Subject {loaded[0][0].subject!r}: only {len(shared)} good channels are "
+            "in all recordings. Give them the same channel names."
+        )
+    sessions = []
+    while loaded:
+        recording, data, power = loaded.pop(0)
+        picks = [recording.channels.index(name) for name in shared]
+        good = continuous.good_samples(data, power[picks])
+        data = replace(data, samples=data.samples[picks], usable=good)
+        recording = replace(recording, channels=tuple(shared), left_out=left_out)
+        sessions.append(_session(recording, data, band))
+    return sessions
+
+
+def _read(
+    recording: Recording, band: tuple[float, float]
+) -> tuple[Recording, Continuous, Array]:
+    refuse(unsuitable(recording, band))
+    # 200 Hz keeps the mains, so that ICA can recognise it.
+    data = continuous.read_continuous(
+        recording.data,
+        list(recording.channels),
+        max(200, 3 * band[1]),
+        min(1, band[0] / 2),
+        recording.condition,
+    )
+    return recording.without_samples(), data, continuous.fast_power(data)
+
+
+def _session(
+    recording: Recording, data: Continuous, band: tuple[float, float]
+) -> Session:
+    names, good = list(recording.channels), data.usable
+    who = f"Subject {recording.subject!r}, condition {recording.condition!r}"
+    refuse(
+        f"{who}: without its bad segments, {problem}"
+        for problem in band_problems(
+            band, data.sfreq, good.sum() / data.sfreq, len(names)
+        )
+    )
+    clean = recording.projector(names) / recording.noise_levels(names)[:, None]
+    some = data.samples[:, good][:, :: max(1, good.sum() // 20_000)].astype(float)
+    broadband = clean @ (some @ some.T / some.shape[1]) @ clean.T
+    rank = min(numerical_rank(broadband), recording.stated_rank(names))
+    return Session(recording, data, clean, rank)
+
+
+def remove_artefacts(session: Session, n_components: int) -> Session:
+    """The session without the independent components that are blinks, heartbeats or mains."""
+    data = session.data
+    found = find_artefacts(
+        session.clean.astype(np.float32) @ data.samples,
+        data.usable,
+        data.sfreq,
+        min(n_components, session.rank),
+        session.recording.random(),
+    )
+    return replace(
+        session,
+        clean=found.remover @ session.clean,
+        rank=session.rank - sum(map(bool, found.labels)),
+        components=found,
+    )
+
+
+def analytic_signal(session: Session, band: tuple[float, float]) -> Array:
+    """The band's analytic signal (channels, samples), without the bad segments.
+
+    Its real part is the filtered data, and its absolute value their envelope. It has
+    about four samples a second for each hertz of the band's width.
+    """
+    data = session.data
+    step = max(1, int(data.sfreq / (4 * (band[1] - band[0]))))
+    analytic = continuous.analytic_band(data.samples, data.sfreq, band, step)
+    return session.clean @ analytic[:, data.usable[::step]]
+
+
+def unsuitable(recording: Recording, band: tuple[float, float]) -> list[str]:
+    """Why a recording cannot be beamformed in `band`."""
+    if isinstance(recording.data, mne.Evoked):
+        return ["the file holds an average. This chapter needs raw data or epochs."]
+    sfreq = recording.data.info["sfreq"]
+    return band_problems(band, sfreq, recording.duration, len(recording.channels))
+
+
+def band_problems(
+    band: tuple[float, float], sfreq: float, duration: float, n_channels: int
+) -> list[str]:
+    """Why data of this rate and length cannot be beamformed in `band`."""
+    if not 0 < band[0] < band[1]:
+        return [
+            f"the band must rise from above 0, and is {band[0]:g} to {band[1]:g} Hz."
+        ]
+    if band[1] >= sfreq / 2:
+        return [
+            f"the band ends at {band[1]:g} Hz, not below the Nyquist frequency of "
+            f"{sfreq / 2:g} Hz. Lower the band."
+        ]
+    # A band B wide has 2 B independent samples a second.
+    needed = 1.5 * n_channels / (2 * (band[1] - band[0]))
+    if duration < needed:
+        return [
+            f"{duration:.1f} s hold too few samples for a covariance of {n_channels} "
+            f"channels in this band. Use at least {needed:.0f} s, or a wider band."
+        ]
+    return []
+
+
+def by_condition(
+    results: Sequence[Sequence[tuple[Reading, Mapping[Any, Array]]]],
+    conditions: Sequence[str],
+) -> dict[Any, Array]:
+    """Each kind of map as an array (subjects, conditions, voxels). Repeats are averaged.
+
+    `results` holds, for each subject, a (reading, maps) for each session.
+    """
+
+    def mean(sessions: Any, condition: str, key: Any) -> Array:
+        own = [
+            m[key]
+            for r, m in sessions
+            if folded(r.facts["condition"]) == folded(condition)
+        ]
+        if not own:
+            raise InputError(f"A subject has no recording labelled {condition!r}.")
+        return np.mean(own, axis=0)
+
+    return {
+        key: np.array([[mean(one, c, key) for c in conditions] for one in results])
+        for key in results[0][0][1]
+    }

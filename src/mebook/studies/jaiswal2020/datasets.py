@@ -1,0 +1,167 @@
+"""The paper's main experiment: single dipoles of known place and strength."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import product
+from typing import Any
+
+import mne
+import numpy as np
+
+from mebook.data import template
+from mebook.data.recordings.recording import Recording
+from mebook.data.simulate import evoked
+from mebook.data.simulate.planted import ComputedRaw, Planted
+from mebook.numerics.arrays import Array
+from mebook.numerics.inverse.linalg import descending
+from mebook.numerics.toolboxes.beamformer import PreparedLeadfield
+from mebook.numerics.toolboxes.covariance import Summary, Windows
+from mebook.numerics.toolboxes.measures import measure
+from mebook.numerics.toolboxes.pipelines import PIPELINES, Pipeline
+from mebook.running.cohort import Cohort
+from mebook.steps.points import model_leadfield, scan_points
+from mebook.steps.trials import Response, covariances, cut_trials, make_beamformer
+from mebook.studies.jaiswal2020.scenes import Key, Scene, scene_of, source_vertices
+from mebook.studies.jaiswal2020.settings import Settings
+
+Rows = list[dict[str, Any]]
+
+_SHOWN_NEAR = (-0.045, -0.025, 0.04)  # MNI: the example is the source nearest to this
+
+
+def labels(settings: Settings) -> list[tuple[int, int, str]]:
+    """The source, amplitude and preprocessing of each data set."""
+    size, key = settings.size, Key.of(settings)
+    kinds = list(scene_of(key).mixings) if key.background else ["raw", "SSS"]
+    return list(product(range(size.n_sources), size.amplitudes, kinds))
+
+
+def simulated(settings: Settings) -> Cohort:
+    """Every data set."""
+    way = partial(_dataset, Key.of(settings), settings.size.n_sources)
+    return Cohort(tuple(partial(way, *label) for label in labels(settings)))
+
+
+def dataset(settings: Settings, source: int, nam: int, processing: str) -> Recording:
+    """One data set: two cycles at 10 Hz, about once a second, in the background."""
+    return _dataset(Key.of(settings), settings.size.n_sources, source, nam, processing)
+
+
+def _dataset(
+    key: Key, n_sources: int, source: int, nam: int, processing: str
+) -> Recording:
+    scene = scene_of(key)
+    (background, sfreq), mixing = scene.background, scene.mixings[processing]
+    positions, fields = _sources(scene, n_sources)
+    field = nam * 1e-9 * fields[:, [source]]
+    burst = evoked.burst(sfreq, 10, 0.2)[None]
+    course = evoked.repeated(burst, scene.onsets, background.shape[1])
+    summaries: dict[Any, Summary] = {}
+
+    def read(rows: Any, span: slice) -> Array:
+        # Reference sensors come last, and record nothing.
+        own = np.pad(mixing, ((0, scene.info["nchan"] - len(mixing)), (0, 0)))[rows]
+        return own @ background[:, span] + own @ field @ course[:, span]
+
+    def summary(pipeline: Pipeline, windows: Windows) -> Summary:
+        kind = (pipeline.filter, pipeline.covariance, pipeline.units)
+        if (
+            asked := (*kind, windows.active, windows.baseline, windows.band)
+        ) not in summaries:
+            experiment = scene.experiment(burst, windows)
+            summaries[asked] = experiment.summary(pipeline, field, processing)
+        return summaries[asked]
+
+    condition = f"{nam} nAm" + ", SSS" * (processing == "SSS")
+    raw = ComputedRaw(scene.info, course.shape[1], read)
+    raw.set_annotations(
+        mne.Annotations(scene.onsets / sfreq, 0, condition), verbose="error"
+    )
+    truth = Planted(
+        {"source": source, "amplitude_nam": nam, "processing": processing},
+        positions[source],
+        field[:, 0],
+        course[0],
+        scene.person.head.inner_skull,
+        scene.ranks[processing],
+        raw,
+        len(scene.onsets),
+        len(raw.info["projs"]),
+        summary,
+    )
+    return replace(
+        scene.recording,
+        subject=f"source {source}",
+        condition=condition,
+        data=raw,
+        anatomy=scene.recording.anatomy or "simulated, with coregistration error",
+        truth=truth,
+    )
+
+
+@lru_cache(maxsize=1)
+def _sources(scene: Scene, n_sources: int) -> tuple[Array, Array]:
+    return scene.dipoles(source_vertices(n_sources))
+
+
+def places(n_sources: int) -> Array:
+    """The sources in MNI coordinates."""
+    return template.cortex().vertices[source_vertices(n_sources)]
+
+
+def shown_source(settings: Settings) -> int:
+    """The source that the chapter looks at closely."""
+    apart = np.linalg.norm(places(settings.size.n_sources) - _SHOWN_NEAR, axis=1)
+    return int(apart.argmin())
+
+
+def response_of(
+    settings: Settings, recording: Recording, pipeline: Pipeline
+) -> Response:
+    """A data set's covariances, in the run's windows."""
+    return covariances(cut_trials(recording, pipeline, *settings.windows))
+
+
+def measured(
+    settings: Settings, recording: Recording, pipeline: Pipeline, reg: float
+) -> dict[str, Any]:
+    """A data set's labels, and what is measured in any pipeline's map of it."""
+    points, truth = scan_points(recording, settings.size.grid_mm), recording.truth
+    beamformer = make_beamformer(response_of(settings, recording, pipeline), reg)
+    values = beamformer.map(points.leadfield(pipeline.head_model))
+    return truth.labels | measure(
+        values, points.positions, points.grid.spacing, truth.position
+    )
+
+
+def example(settings: Settings) -> dict[str, Any]:
+    """What SSS and the units do to the shown source at 80 nAm."""
+    source = shown_source(settings)
+    kinds = scene_of(Key.of(settings)).mixings
+    sets = {kind: dataset(settings, source, 80, kind) for kind in kinds}
+    found = {k: response_of(settings, x, PIPELINES["mne"]) for k, x in sets.items()}
+    return {
+        "types": found["raw"].types,
+        "spectra": {k: descending(r.summary.data_cov)[0] for k, r in found.items()},
+        "ranks": {k: r.rank for k, r in found.items()},
+        "magnetometer_gain": {
+            name: _magnetometer_gain(settings, sets["raw"], PIPELINES[name])
+            for name in ("mne", "fieldtrip", "spm")
+        },
+    }
+
+
+def _magnetometer_gain(
+    settings: Settings, recording: Recording, pipeline: Pipeline
+) -> float:
+    """The share of its unit gain that the filter at the source takes from magnetometers."""
+    names, truth = list(recording.channels), recording.truth
+    response = response_of(settings, recording, pipeline)
+    fields = model_leadfield(
+        pipeline.head_model, recording, names, truth.position[None]
+    )
+    leadfield = PreparedLeadfield(np.tensordot(recording.projector(names), fields, 1))
+    parts = (
+        make_beamformer(response, settings.reg).weights(leadfield)[0, 0] * truth.field
+    )
+    return float(parts[response.types == "mag"].sum() / parts.sum())

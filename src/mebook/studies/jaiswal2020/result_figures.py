@@ -1,0 +1,228 @@
+"""The chapter's figures of results, drawn from its tables."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from numpy.polynomial import Polynomial
+from scipy.spatial.transform import Rotation
+
+from mebook.data import template
+from mebook.data.simulate import constants as c
+from mebook.figures import anatomy
+from mebook.figures.style import COLOURS, GREY, VERMILION, panels
+from mebook.numerics.arrays import Array
+from mebook.numerics.forward.geometry import affine, move_mesh, sphere_mesh
+from mebook.numerics.forward.head import sensor_positions
+from mebook.numerics.toolboxes.pipelines import NAMES, TOOLBOXES
+from mebook.studies.jaiswal2020 import beyond, phantom
+
+_MARKERS = {
+    "mne": "o",
+    "fieldtrip": "s",
+    "spm": "^",
+    "brainstorm": "D",
+    "textbook": "v",
+    "data-driven": "*",
+}
+_LABELS = {"error_mm": "Localisation error (mm)", "spread_cm3": "Point spread (cm³)"}
+_NAMES = NAMES | {"data-driven": "Data-driven"}
+
+
+def against_snr(
+    table: pd.DataFrame, measures: tuple[str, ...] = tuple(_LABELS)
+) -> Figure:
+    """The paper's Figs. 5 to 8a: a row a measure, a column a kind of preprocessing."""
+    table = table[table.pipeline.isin(TOOLBOXES)]
+    table = table if "processing" in table else table.assign(processing="")
+    groups = list(table.groupby("processing", sort=False))
+    figure, axes = panels(
+        len(measures), len(groups), 0.7 + 2.1 * len(measures), sharex=True, sharey="row"
+    )
+    axes = axes.reshape(len(measures), -1)
+    for row, measure in zip(axes, measures, strict=True):
+        for ax, (_, part) in zip(row, groups, strict=True):
+            _scatter(ax, part, measure)
+        row[0].set_ylabel(_LABELS[measure])
+        if measure == "spread_cm3":
+            row[0].set_yscale("log")
+        else:
+            row[0].set_ylim(0, max(20, 1.1 * table[measure].max()))
+    for top, bottom, (processing, _) in zip(axes[0], axes[-1], groups, strict=True):
+        top.set_title({"raw": "Raw", "": ""}.get(processing, f"After {processing}"))
+        bottom.set_xlabel("Input SNR (dB, the authors' scale)")
+    _legend(figure, TOOLBOXES)
+    return figure
+
+
+def _scatter(ax: Axes, table: pd.DataFrame, measure: str) -> None:
+    for name in TOOLBOXES:
+        own = table[table.pipeline == name]
+        size = 8 + 0.9 * np.sqrt(own.amplitude_nam) if "amplitude_nam" in own else 22
+        ax.scatter(
+            own.snr_db,
+            own[measure],
+            size,
+            COLOURS[name],
+            marker=_MARKERS[name],
+            alpha=0.6,
+            linewidths=0,
+        )
+    # The paper's curve: a polynomial through each data set's worst toolbox.
+    worst = table.groupby("snr_db")[measure].max()
+    if len(worst) > 3:  # of the logarithm, so that the curve stays above zero
+        degree = int(np.clip(len(worst) // 5, 1, 4))
+        x, y = Polynomial.fit(
+            worst.index, np.log(np.maximum(worst, 0.1)), degree
+        ).linspace()
+        ax.plot(x, np.minimum(np.exp(y), worst.max()), color="black", lw=1.5)
+
+
+def _legend(figure: Figure, names: tuple[str, ...]) -> None:
+    handles = [
+        Line2D([], [], color=COLOURS[n], marker=_MARKERS[n], ls="", label=_NAMES[n])
+        for n in names
+    ]
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=len(names),
+        handletextpad=0,
+        columnspacing=1,
+    )
+
+
+def human_peaks(table: pd.DataFrame) -> Figure:
+    """The paper's Fig. 8b: peaks and dipoles of each sense, projected on one slice."""
+    table = table[
+        (table.processing == table.processing.iloc[-1]) & table.pipeline.isin(TOOLBOXES)
+    ]
+    figure, axes = panels(1, 3, 3.2)
+    grid = template.grid(0.02)
+    for ax, (sense, part) in zip(axes, table.groupby("sense", sort=False), strict=True):
+        height = float(np.clip(part.dipole_z_mm.median().round(), -40, 60))
+        anatomy.brain_slice(ax, grid, np.full(len(grid.mni), np.nan), "z", height)
+        ax.scatter(part.dipole_x_mm, part.dipole_y_mm, 170, "none", edgecolors="cyan")
+        for name, own in part.groupby("pipeline"):
+            ax.scatter(
+                own.x_mm,
+                own.y_mm,
+                22,
+                COLOURS[name],
+                marker=_MARKERS[name],
+                edgecolors="black",
+                linewidths=0.5,
+            )
+        ax.set_title(
+            f"{sense.capitalize()}, z = {height:g} mm".replace("-", "−"), loc="center"
+        )
+    _legend(figure, TOOLBOXES)
+    return figure
+
+
+def swaps(effects: pd.DataFrame) -> Figure:
+    """The mean error of each toolbox with one choice swapped."""
+    order = list(dict.fromkeys(effects.choice))
+    keys = sorted(
+        set(zip(effects.choice, effects.value, strict=True)),
+        key=lambda k: (order.index(k[0]), k[1]),
+    )
+    figure, axes = panels(1, 2, 1.2 + 0.2 * len(keys), sharey=True)
+    for ax, (strength, part) in zip(
+        axes, effects.groupby("strength", sort=False), strict=True
+    ):
+        errors, changes = (
+            part.pivot(index=["choice", "value"], columns="pipeline", values=column)
+            .loc[keys, list(TOOLBOXES)]
+            .to_numpy()
+            for column in ("error_mm", "change_mm")
+        )
+        image = ax.imshow(changes, cmap="RdBu_r", vmin=-60, vmax=60, aspect="auto")
+        for (i, j), error in np.ndenumerate(errors):
+            text = "·" if np.isnan(error) else f"{error:.0f}"
+            ax.text(
+                j,
+                i,
+                text,
+                ha="center",
+                va="center",
+                fontsize=8.5,
+                color="white" if abs(changes[i, j]) > 35 else "black",
+            )
+        for i in range(1, len(keys)):
+            if keys[i][0] != keys[i - 1][0]:
+                ax.axhline(i - 0.5, color=GREY, lw=0.5)
+        ax.set_xticks(range(4), [NAMES[n] for n in TOOLBOXES], rotation=30, ha="right")
+        ax.set_title(f"{beyond.SWAP_AMPLITUDES[strength]} nAm")
+    labels = [
+        value if choice == "none" else f"{choice.replace('_', ' ')}: {value}"
+        for choice, value in keys
+    ]
+    axes[0].set_yticks(range(len(keys)), labels, fontsize=8.5)
+    figure.colorbar(
+        image, ax=axes, label="Change in mean error (mm)", shrink=0.5, extend="both"
+    )
+    return figure
+
+
+def rule(training: pd.DataFrame, held_out: pd.DataFrame) -> Figure:
+    """How the share was chosen, and how the rule does on the other sources."""
+    figure, (left, right) = panels(1, 2, 3.2, width_ratios=[1, 2])
+    errors = training.groupby("share").error_mm
+    left.errorbar(
+        errors.mean().index, errors.mean(), errors.sem(), color="black", marker="o"
+    )
+    left.set(
+        xscale="log",
+        xlabel="Share of the largest eigenvalue",
+        ylabel="Mean error (mm)",
+        title="Chosen on half the sources",
+    )
+    left.set_ylim(bottom=0)
+    shares = beyond.accuracy_by_snr(held_out)
+    names = (*TOOLBOXES, "data-driven")
+    for k, name in enumerate(names):
+        right.plot(
+            shares.index + beyond.BIN_DB / 2 + 0.15 * (k - 2),
+            100 * shares[name],
+            color=COLOURS[name],
+            marker=_MARKERS[name],
+            lw=2 if name == "data-driven" else 1.2,
+        )
+    right.axhline(100 * beyond.MOSTLY, color=GREY, ls=":")
+    right.set(
+        xlabel="Input SNR (dB)",
+        ylabel="Within 15 mm (%)",
+        title="Judged on the other half",
+        ylim=(-4, 104),
+    )
+    _legend(figure, names)
+    return figure
+
+
+def phantom_set_up(numbers: tuple[int, ...], times: Array, moves: Array) -> Figure:
+    """The paper's Fig. 3: the dipoles in the helmet, and the movement."""
+    figure, (left, middle, right) = panels(1, 3, 2.6)
+    info = template.helmet("neuromag")
+    info["dev_head_t"]["trans"] = affine(np.negative(c.PHANTOM_CENTRE))
+    ball = move_mesh(affine(scale=0.08), sphere_mesh(600))
+    anatomy.sensors_around(left, ball, sensor_positions(info), "back")
+    anatomy.mark(
+        left,
+        phantom.dipoles()[0][np.subtract(numbers, 1)],
+        "back",
+        s=16,
+        color=VERMILION,
+    )
+    left.set_title("Dipoles, from behind")
+    turns = np.degrees(Rotation.from_matrix(moves[:, :3, :3]).as_rotvec())
+    for ax, values, label in [
+        (middle, moves[:, :3, 3] * 1e3, "Shift (mm)"),
+        (right, turns, "Turn (°)"),
+    ]:
+        for column, axis in zip(values.T, "xyz", strict=True):
+            ax.step(times, column, where="post", label=axis, lw=1)
+        ax.set(xlabel="Time (s)", title=label)
+    figure.legend(*right.get_legend_handles_labels(), loc="outside right center")
+    return figure

@@ -1,0 +1,134 @@
+"""The resting recordings that are benchmarked: simulated, or of a user's study."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mebook.base.errors import InputError, refuse
+from mebook.base.seeds import random
+from mebook.base.textfile import folded
+from mebook.data import template
+from mebook.data.recordings import load, placement
+from mebook.data.recordings.cortex import own_cortex, template_cortex
+from mebook.data.recordings.recording import Recording
+from mebook.data.recordings.sensors import Sensors
+from mebook.data.recordings.table import Row, read_table
+from mebook.data.simulate import constants as c
+from mebook.data.simulate import networks, people
+from mebook.running.cohort import Cohort
+from mebook.steps import states
+from mebook.steps.meshes import NO_FORWARD
+from mebook.studies.little2018.settings import SIZES, Settings, Size
+from mebook.studies.rows import in_order
+
+
+def study_rows(settings: Settings) -> list[Row]:
+    """The rows of the user's study that are analysed, group by group."""
+    return (
+        list(_chosen(read_table(settings.study)[0], settings)) if settings.study else []
+    )
+
+
+def _chosen(rows: list[Row], settings: Settings) -> Iterator[Row]:
+    for group in dict.fromkeys(row.group for row in rows):
+        own = [row for row in rows if row.group == group]
+        subjects = list(dict.fromkeys(row.subject for row in own))[
+            : settings.n_subjects
+        ]
+        yield from in_order(row for row in own if row.subject in subjects)
+
+
+def recordings(settings: Settings, first_only: bool = False) -> Cohort:
+    """Everyone, or the first group, which gets all algorithms and the controls."""
+    ways: list[partial[Recording]] = []
+    for row in (rows := study_rows(settings)):
+        if (first := row.group == rows[0].group) or not first_only:
+            ways.append(partial(_read, settings.sensors, settings.seed, row, first))
+    if not settings.study:
+        size = SIZES[settings.profile]  # none of its parameters changes a recording
+        draw = partial(
+            _simulate, settings.seed, size, settings.folding, settings.surface_error
+        )
+        for group in list(c.HEAD_MOVEMENT)[: 1 if first_only else None]:
+            ways += [partial(draw, group, k) for k in range(settings.size.n_subjects)]
+    return Cohort(tuple(ways))
+
+
+def _read(sensors: Sensors, seed: int, row: Row, first: bool) -> Recording:
+    rng = random(seed, "folds", folded(row.subject))
+    return replace(load.load_checked(row, sensors), rng=rng, in_detail=first)
+
+
+def _simulate(
+    seed: int,
+    size: Size,
+    folding: tuple[float, ...],
+    error_mm: float,
+    group: str,
+    number: int,
+) -> Recording:
+    rng = random(seed, "sitter", group, number)
+    info = template.helmet("ctf275", size.sfreq, size.n_sensors)
+    person = people.draw_person(info, rng)
+    believed = person.head.moved(people.jitter(rng, *c.COREGISTRATION[group]))
+    rng = random(seed, "rest", group, number)
+    targets = np.array(folding) / 1e3 * np.exp(c.FOLDING_SPREAD * rng.standard_normal())
+    cortex = networks.folded(rng, template_cortex(size.n_vertices), targets)
+    movement = np.array(c.HEAD_MOVEMENT[group])
+    rest = networks.simulate_networks(rng, person, cortex.mesh, movement, size.duration)
+    if error_mm:  # the analysis then has a wrong "true" mesh
+        cortex = networks.wrinkled(
+            random(seed, "mri", group, number), cortex, error_mm / 1e3
+        )
+    return Recording(
+        f"{number + 1}",
+        group,
+        rest.raw,
+        believed,
+        "simulated",
+        tuple(info.ch_names),
+        {},
+        group=group,
+        cortex=cortex,
+        truth=rest.states,
+        in_detail=group == next(iter(c.HEAD_MOVEMENT)),
+        rng=rng,
+    )
+
+
+def check(settings: Settings) -> None:
+    """Refuse what the benchmark cannot use, naming all problems."""
+
+    def too_many_modes(sfreq: float) -> list[str]:
+        n = round(states.EPOCH_S * min(sfreq, states.SFREQ))
+        problem = (
+            f"n_temporal is {settings.n_temporal}, more modes than the {n} samples "
+            "of an epoch hold. Lower it."
+        )
+        return [problem] * (settings.n_temporal > n)
+
+    def faults(recording: Recording) -> list[str]:
+        n = len(recording.channels)
+        seconds = states.N_STATES * states.EPOCH_S * n / settings.n_temporal
+        needed = 28 * n * recording.duration * states.SFREQ
+        needed += 32 * n**2 * (settings.size.n_folds + 40)
+        return [
+            *too_many_modes(recording.data.info["sfreq"]),
+            *states.unsuitable(recording, max(states.FEWEST_SECONDS, seconds)),
+            *settings.memory_problems(needed, "Shorten the recordings"),
+            *[NO_FORWARD] * (recording.forward is not None),
+        ]
+
+    if not settings.study:
+        return refuse(too_many_modes(states.SFREQ))
+    table, problems = read_table(settings.study)
+    rows = list(_chosen(table, settings))
+    for row in (row for row in rows if row.subjects_dir):
+        try:
+            own_cortex(placement.subject_folder(row), settings.size.n_vertices)
+        except InputError as error:
+            problems.append(row.problem(error))
+    problems += load.repeated_files(rows)
+    refuse([*problems, *load.problems(rows, settings.sensors, faults)])

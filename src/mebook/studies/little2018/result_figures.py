@@ -1,0 +1,262 @@
+"""The figures of the group's results."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mebook.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    PINK,
+    VERMILION,
+    WIDTH,
+    panels,
+    plain_log_ticks,
+)
+from mebook.steps.meshes import Library
+from mebook.studies.little2018.resolution import (
+    change,
+    exceedances,
+    hdh,
+    millimetres,
+    p_values,
+    pick,
+    with_and_without_noise,
+)
+from mebook.studies.little2018.settings import ALGORITHMS, SNRS_DB
+
+_CHANGE = "ΔCV (percentage points)"
+_PAPER_MM = {17: 9.4, 25: 6.0, 29: 5.0, 35: 3.7}
+_LINES = {"LOR": ":"}
+
+
+def folding(
+    distances: pd.DataFrame, others: Mapping[str, Library] | None = None
+) -> Figure:
+    """The 95th-percentile and mean distances of each library, against the harmonic."""
+    figure, axes = panels(1, 2, 3.0, sharey=True)
+    ours = distances.groupby("harmonic")[["mean_mm", "p95_mm"]].mean()
+    for ax, k, title in zip(axes, (1, 0), ("95th percentile", "Mean"), strict=True):
+        ax.semilogy(ours.index, ours.iloc[:, k], color=BLUE, lw=3, label="the subjects")
+        for (name, shape), colour in zip(
+            (others or {}).items(), (GREY, VERMILION), strict=False
+        ):
+            ax.plot(
+                shape.distances.set_index("harmonic").iloc[:, k],
+                color=colour,
+                ls="--",
+                label=name,
+            )
+        ax.set(title=title, xlabel="Harmonic")
+    axes[0].plot(list(_PAPER_MM), list(_PAPER_MM.values()), "ko", label="the paper")
+    axes[0].set_ylabel("Distance to the true mesh (mm)")
+    plain_log_ticks(axes[0].yaxis)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+    )
+    return figure
+
+
+def _signed_log(ax: Axes, values: Any) -> None:
+    """The smoothest mesh loses hundreds of times what the finest does."""
+    ax.set_yscale(
+        "symlog",
+        linthresh=10
+        ** np.floor(np.log10(np.abs(np.asarray(values)).max() / 300 + 1e-12)),
+    )
+    ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "−"))
+    ax.axhline(0, color="black", lw=0.6)
+
+
+def _subjects(ax: Axes, changes: pd.DataFrame, label: str) -> None:
+    ax.plot(changes.T, color=GREY, lw=0.6)
+    ax.plot(changes.mean(), "k--o", ms=3)
+    ax.set_ylabel(label)
+    _signed_log(ax, changes)
+
+
+def _significance(ax: Axes, label: str = "p of the t-test") -> None:
+    ax.axhline(0.05, color=GREY, ls=":")
+    ax.set(yscale="log", ylabel=label)
+    ax.set_ylim(top=2)
+
+
+def one_algorithm(scores: pd.DataFrame, algorithm: str) -> Figure:
+    """The paper's Fig. 2A."""
+    fit, energy = (
+        change(pick(scores, algorithm, column=c))
+        for c in ("explained_percent", "free_energy")
+    )
+    tested = len(fit) > 1
+    figure, axes = panels(
+        1 + tested,
+        2,
+        2.8 + 1.5 * tested,
+        sharex=True,
+        height_ratios=[2, 1][: 1 + tested],
+    )
+    axes = axes.reshape(-1, 2)
+    _subjects(axes[0, 0], fit, _CHANGE)
+    _subjects(axes[0, 1], energy, "ΔF")
+    if tested:
+        axes[1, 0].plot(p_values(fit), "k.-")
+        axes[1, 1].plot(exceedances(energy), "k.-")
+        _significance(axes[1, 0])
+        _significance(axes[1, 1], "Exceedance")
+    for top, bottom, title in zip(
+        axes[0], axes[-1], ("Cross-validation", "Free energy"), strict=True
+    ):
+        top.set_title(title)
+        bottom.set_xlabel("Harmonic")
+    return figure
+
+
+def algorithms(
+    scores: pd.DataFrame,
+    distances: pd.DataFrame,
+    given: Mapping[Any, Any] | None = None,
+) -> Figure:
+    """The paper's Fig. 3. HDHs may be `given`, by (group, algorithm)."""
+    first = scores[(scores.group == scores.group.iloc[0]) & (scores.data == "main")]
+    figure = Figure((WIDTH, 4.2), layout="constrained")
+    axes = figure.subplot_mosaic("ac;bc", width_ratios=[2, 1], height_ratios=[2, 1])
+    mm = distances.groupby("harmonic").p95_mm.mean()
+    spare = iter([VERMILION, PINK, BLUE, "black"] * 3)
+    tables = {name: pick(scores, name) for name in first.algorithm.unique()}
+    for k, (name, table) in enumerate(tables.items()):
+        colour = COLOURS.get(name) or next(spare)
+        changes = change(table)
+        style: dict[str, Any] = {
+            "color": colour,
+            "ls": _LINES.get(name, "-"),
+            "marker": ".",
+        }
+        axes["a"].plot(mm[changes.columns], changes.mean(), label=name, **style)
+        if len(table) > 1:
+            axes["b"].plot(mm[changes.columns], p_values(changes), **style)
+        highest = hdh(table) if given is None else given[first.group.iloc[0], name]
+        at = millimetres(distances, highest).p95_mm
+        bar = axes["c"].bar(
+            k,
+            at.mean() if highest else 0,
+            yerr=at.sem() if highest else 0,
+            color=colour,
+        )
+        axes["c"].bar_label(bar, [str(highest or "none")], padding=2)
+    _signed_log(
+        axes["a"], [change(table).mean().abs().max() for table in tables.values()]
+    )
+    _significance(axes["b"])
+    for ax in (axes["a"], axes["b"]):
+        ax.set(xscale="log", xlim=(1.2 * mm.max(), mm.min() / 1.2))
+        plain_log_ticks(ax.xaxis)
+    axes["a"].set(ylabel=_CHANGE, title="A  Loss on a distorted mesh")
+    figure.legend(loc="outside lower center", ncols=len(tables))
+    axes["b"].set_xlabel("Distance to the true mesh (95th percentile, mm)")
+    axes["c"].set_xticks(range(len(tables)), list(tables), rotation=40, ha="right")
+    axes["c"].set(title="B  HDH", ylabel="Distance at the HDH (mm)")
+    axes["c"].margins(y=0.15)
+    return figure
+
+
+def beside(
+    scores: pd.DataFrame, algorithm: str, others: pd.DataFrame, distances: pd.DataFrame
+) -> Figure:
+    """`algorithms` for one of the paper's, and the `others` that go past it."""
+    return algorithms(
+        pd.concat([scores[scores.algorithm == algorithm], others]), distances
+    )
+
+
+def groups(scores: pd.DataFrame, algorithm: str) -> Figure:
+    """The paper's Fig. 4."""
+    figure, (left, right) = panels(1, 2, 3.0)
+    names = [name for name in ALGORITHMS if name in set(scores.algorithm)]
+    sizes = []
+    for k, (group, colour) in enumerate(
+        zip(scores.group.unique(), (BLUE, VERMILION), strict=False)
+    ):
+        changes = change(pick(scores, algorithm, group=group))
+        left.errorbar(
+            changes.columns,
+            changes.mean(),
+            changes.sem().fillna(0),
+            color=colour,
+            marker=".",
+            label=f" {group}".replace("$", r"\$"),
+        )
+        sizes.append(changes.mean().abs().max())
+        for j, (end, marker) in enumerate(
+            [(changes.columns[0], "v"), (changes.columns[-1], "o")]
+        ):
+            values = pd.DataFrame(
+                {name: pick(scores, name, "few folds", group)[end] for name in names}
+            )
+            places = np.arange(len(names)) + 0.16 * (2 * j + k - 1.5)
+            right.errorbar(
+                places,
+                values.mean(),
+                values.sem().fillna(0),
+                color=colour,
+                marker=marker,
+                ls="",
+            )
+    _signed_log(left, sizes)
+    left.set(title=f"A  {algorithm}", xlabel="Harmonic", ylabel=_CHANGE)
+    left.legend(loc="lower right")
+    right.set_xticks(range(len(names)), names)
+    right.set(title="B  Smoothest (▼) and finest mesh (●)", ylabel="Explained (%)")
+    return figure
+
+
+def controls(scores: pd.DataFrame, algorithm: str) -> Figure:
+    """The paper's Fig. 5."""
+    figure, (left, right) = panels(1, 2, 3.2)
+    _subjects(left, change(pick(scores, algorithm, "shuffled")), _CHANGE)
+    curves = [change(pick(scores, algorithm, f"{snr} dB")).mean() for snr in SNRS_DB]
+    for snr, curve, shade in zip(
+        SNRS_DB, curves, np.linspace(0, 0.85, len(curves)), strict=True
+    ):
+        right.plot(
+            curve,
+            ".-",
+            color=colormaps["viridis"](shade),
+            label=f"{snr} dB".replace("-", "−"),
+        )
+    _signed_log(right, curves)
+    right.legend(loc="lower right", ncols=2, columnspacing=0.8)
+    left.set(title="A  Sensors shuffled", xlabel="Harmonic")
+    right.set(title="B  White noise added", xlabel="Harmonic")
+    return figure
+
+
+def subjects_needed(scores: pd.DataFrame, algorithm: str, seed: int = 0) -> Figure:
+    """The HDH of random subsets of the cohort, against their size."""
+    rng = np.random.default_rng(seed)
+    return _by_size(with_and_without_noise(scores, algorithm, rng))
+
+
+def _by_size(tables: dict[str, pd.DataFrame]) -> Figure:
+    figure, (ax,) = panels(1, 1, 2.8)
+    for (label, table), colour in zip(
+        tables.items(), (BLUE, VERMILION, GREY), strict=False
+    ):
+        by_size = table.groupby("n_subjects").hdh
+        ax.plot(by_size.mean(), "o-", color=colour, label=label)
+        ax.fill_between(
+            by_size.mean().index,
+            by_size.quantile(0.1),
+            by_size.quantile(0.9),
+            color=colour,
+            alpha=0.15,
+            lw=0,
+        )
+    ax.set(xlabel="Subjects", ylabel="HDH", ylim=(-2, 53), xticks=by_size.mean().index)
+    ax.legend(loc="lower right")
+    return figure

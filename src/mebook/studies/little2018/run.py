@@ -1,0 +1,227 @@
+"""One run of the chapter: its cohort, what it writes, and what goes past the paper."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mebook.base import places
+from mebook.base.seeds import random
+from mebook.data import manifest, template
+from mebook.data.recordings import load
+from mebook.data.recordings.cortex import own_cortex, template_cortex
+from mebook.data.recordings.table import Row
+from mebook.running.cohort import Cohort
+from mebook.steps.folds import Scored
+from mebook.steps.meshes import TRUE, Library
+from mebook.steps.states import States, filter_rest, find_states
+from mebook.studies.claims import Claim
+from mebook.studies.little2018 import (
+    cohort,
+    controls,
+    resolution,
+    result_figures,
+    step_figures,
+    verdicts,
+)
+from mebook.studies.rows import files_of
+from mebook.studies.study import Analyse, Exhibit, Study, counted
+
+
+def people_of(results: Sequence[Scored]) -> pd.DataFrame:
+    """A row a subject: how the states came out, and the spectrum."""
+    table = pd.DataFrame([one.person for one in results])
+    return table.groupby(["group", "subject"], sort=False).mean().reset_index()
+
+
+def real_cortices(n_vertices: int) -> tuple[dict[str, Library], list[Path]]:
+    """The template's library and, if it has been fetched, a real person's with its files."""
+    cortices, files = {"template": template_cortex(n_vertices)}, []
+    if manifest.present("individual-anatomy"):
+        folder = places.data_folder() / "anatomy" / "sample_ecog"
+        cortices["individual"] = own_cortex(folder, n_vertices)
+        files = [f.local for f in manifest.datasets()["individual-anatomy"].files]
+    return {k: Library.of(one, np.eye(4), one) for k, one in cortices.items()}, files
+
+
+def eeg_states(seed: int) -> tuple[States | None, list[Path]]:
+    """The states of a minute of the public EEG, if it has been fetched, and its file."""
+    if not manifest.present("eegbci"):
+        return None, []
+    row = Row(0, "S001", "closed", places.data_folder() / "eegbci/S001/S001R02.edf")
+    recording = replace(load.load_checked(row), rng=random(seed, "eeg states"))
+    return find_states(filter_rest(recording)), row.inputs
+
+
+class Run(Study):
+    FIGURES = (step_figures, result_figures)
+
+    def cohort(self) -> Cohort:
+        return cohort.recordings(self.settings)
+
+    def write(
+        self, results: Sequence[Scored], scores: pd.DataFrame, hdh: Mapping[Any, Any]
+    ) -> pd.DataFrame:
+        p, out = self.settings, self.out
+        out.read(files_of(rows := cohort.study_rows(p)))
+        out.readings(readings := [one.reading for one in results])
+        people = out.table("people", people_of(results))
+        distances = pd.concat([one.distances for one in results], ignore_index=True)
+        out.table("distances", distances)
+        out.table("scores", scores)
+        summary = out.table("summary", resolution.summary(scores, distances, hdh))
+        own = summary[summary.group == summary.group[0]].set_index("algorithm")
+        out.metrics["hdh"] = own.HDH.astype("Int64").to_dict()
+        out.metrics["hdh_mm"] = own.p95_mm.to_dict()
+        out.metrics["cv_percent"] = own.explained_percent.to_dict()
+        if not p.study:
+            out.metrics["states_right_percent"] = people.states_right_percent.mean()
+        powers = {
+            f"{k:03}_state{state}_power": power
+            for k, one in enumerate(results if p.study else results[:1], 1)
+            for state, power in enumerate(one.maps, 1)
+        }
+        out.maps(template.grid(0.006), powers, "source power, in arbitrary units")
+        if any(row.subjects_dir is None for row in rows):
+            out.warn(
+                "Some recordings have no subjects_dir, so the template stands in for their "
+                "cortex. It is not those people's true mesh, and the HDH then says little "
+                "about a method."
+            )
+        if any(r.facts["rank"] < len(r.sensors) for r in readings):
+            out.warn(
+                "Some recordings have fewer dimensions than channels, from a reference, "
+                "projectors or SSS. A hidden channel is then partly a sum of the others, "
+                "and the percentage explained is too high."
+            )
+        return summary
+
+    def public(self, analyse: Analyse) -> Iterator[Exhibit]:  # type: ignore[override]
+        p = self.settings
+        if manifest.present("individual-anatomy"):
+            libraries, files = real_cortices(p.size.n_vertices)
+            self.out.read(files)
+            shapes = {
+                name.capitalize(): (x[17], x[TRUE]) for name, x in libraries.items()
+            }
+            yield Exhibit(
+                "real_meshes",
+                step_figures.meshes(shapes),
+                "The template and one real person's cortex at harmonic 17.",
+                "Recorded",
+            )
+            yield Exhibit(
+                "folding",
+                result_figures.folding(self.out.tables["distances"], libraries),
+                "The simulated subjects' folding, beside that of those two.",
+                "Simulated and recorded",
+            )
+        states, files = eeg_states(p.seed)
+        self.out.read(files)
+        if states:
+            yield Exhibit(
+                "eeg_states",
+                step_figures.states(states),
+                "The states of one minute of PhysioNet's resting EEG with eyes closed. "
+                f"A state lasts {states.lifetime_ms:.0f} ms on average.",
+                "Recorded",
+            )
+
+    def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
+        p, out, draw = self.settings, self.out, result_figures
+        altered, others = controls.run(p)
+        scores = out.table(
+            "scores", controls.with_controls(out.tables["scores"], altered)
+        )
+        yield Exhibit(
+            "controls",
+            draw.controls(scores, p.reference),
+            f"{p.reference} after the sensors' labels were shuffled, and after white noise was added.",
+        )
+        sortings = out.table("sortings", resolution.sortings(scores, p.reference))
+        yield Exhibit("sortings", sortings, "The mean loss on the finer meshes.")
+        if p.study:
+            return
+        distances = out.tables["distances"]
+        summary = resolution.summary(out.table("other_methods", others), distances)
+        out.table("other_methods_summary", summary.drop(columns="group"))
+        yield Exhibit(
+            "other_methods",
+            draw.beside(scores, p.reference, others, distances),
+            "Depth-weighted minimum norm, and MSP with one set of patches and with the best "
+            f"of {p.size.n_patch_sets}.",
+        )
+        if p.size.n_subjects > 1:
+            yield Exhibit(
+                "subjects_needed",
+                draw.subjects_needed(scores, p.reference, p.seed),
+                f"The HDH of {p.reference} in subsets of the head-cast group.",
+            )
+
+    def claims(self) -> list[Claim]:
+        tables = (self.out.tables[name] for name in ("scores", "distances", "people"))
+        return verdicts.judge(verdicts.Evidence(*tables), self.kind)
+
+    def main_map(self) -> str:
+        return next(iter(self.out.units), "")
+
+    def answer(self) -> list[str]:
+        summary, scores = self.out.tables["summary"], self.out.tables["scores"]
+        own = summary[summary.group == summary.group[0]]
+        n = scores[scores.group == summary.group[0]].subject.nunique()
+        fits = ", ".join(
+            f"{r.algorithm} {r.explained_percent:.2f}%" for r in own.itertuples()
+        )
+        found = [
+            f"In {counted(n, f'{self.kind} subject')} of the group “{summary.group[0]}”, the share of "
+            f"the hidden sensors that is explained on the true mesh is: {fits}. Of the "
+            f"inversions, {scores.converged_percent.mean():.0f}% converged."
+        ]
+        if n < 2:
+            return [
+                *found,
+                "The group tests were not run, so there is no HDH: it takes at least two subjects.",
+            ]
+        highest = ", ".join(
+            f"{r.algorithm} "
+            + (f"{r.HDH:.0f} ({r.p95_mm:.1f} mm)" if r.HDH else "none")
+            for r in own.itertuples()
+        )
+        ceiling = (
+            " An HDH at the finest mesh tried is a ceiling, and cannot rank methods: a t-test "
+            "asks whether a loss is consistent, not whether it is large."
+        )
+        at_ceiling = bool((own.HDH == self.settings.size.harmonics[-1]).any())
+        return [
+            *found,
+            f"The highest distinguishable harmonic (HDH) is: {highest}.{ceiling * at_ceiling}",
+        ]
+
+    def methods(self) -> str:
+        p, size, people = self.settings, self.settings.size, self.out.tables["people"]
+        meshes = (
+            "1 to 50"
+            if len(size.harmonics) == 50
+            else ", ".join(map(str, size.harmonics))
+        )
+        fewer = (
+            f" (for MSP: {', '.join(map(str, size.msp_harmonics))})"
+            if "MSP" in p.algorithms and size.msp_harmonics != size.harmonics
+            else ""
+        )
+        return (
+            f"Resting {self.kind} data of {counted(len(people), 'subject')} went through the benchmark "
+            f"of Little et al. (2018). {self.data_in_words()} The data were filtered to 1–90 Hz with a "
+            "notch at the mains, at no more than 250 Hz. A hidden Markov model with eight Gaussian "
+            "states was fitted to up to 40 principal components, and epochs of 200 ms were sorted by "
+            "their commonest state. The epochs of the four most occupied states were reduced to "
+            f"{p.n_temporal} temporal modes, and inverted by re-implementations of SPM's "
+            f"{', '.join(p.algorithms)} on a cortex of {size.n_vertices} vertices and on its weighted "
+            f"Fourier series at harmonics {meshes}{fewer}. In each of {counted(size.n_folds, 'fold')}, a "
+            "random tenth of the sensors was hidden and predicted from the sources. The highest "
+            "distinguishable harmonic is the finest mesh that explains less of them than the true one, "
+            f"by a two-sided paired t-test at p < 0.05. {self.software()}"
+        )

@@ -1,0 +1,154 @@
+"""The averages that are inverted: simulated, or of a user's study."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import mne
+import numpy as np
+from scipy import signal
+
+from mebook.base.errors import refuse
+from mebook.base.seeds import random
+from mebook.data.recordings import load
+from mebook.data.recordings.recording import Recording
+from mebook.data.recordings.sensors import Sensors
+from mebook.data.recordings.table import Row, read_table
+from mebook.data.simulate.median_nerve import (
+    Visit,
+    Volunteer,
+    draw_volunteer,
+    simulate_visit,
+)
+from mebook.numerics.arrays import Array
+from mebook.numerics.bayes import reduce
+from mebook.numerics.toolboxes.trials import cut, epoch_times
+from mebook.running.cohort import Cohort
+from mebook.running.store import remember
+from mebook.steps.averages import N_HEADS, averaged, trial_times
+from mebook.studies.litvak2008.settings import Settings, Size
+from mebook.studies.rows import by_subject
+
+# The paper's preprocessing.
+_HIGHPASS_HZ, _EPOCH, _REJECT, _BAD_SHARE = 20, (-0.05, 0.05), 50e-6, 0.2
+
+
+def study_rows(settings: Settings) -> list[Row]:
+    """The rows of the user's study, subject by subject."""
+    rows = read_table(settings.study, by_event=True)[0] if settings.study else []
+    return [row for own in by_subject(rows) for row in own]
+
+
+def averages(settings: Settings, null: bool = False) -> Cohort:
+    """Every recording's average, computed once for all groups and workers.
+
+    With `null`, half of a simulated recording's trials get a minus sign.
+    """
+    if settings.study:
+        read = partial(_read, settings.sensors, settings.window)
+        rows = study_rows(settings)
+        return Cohort(tuple(partial(remember, partial(read, row)) for row in rows))
+    size = settings.size
+    # Without what the recordings do not depend on, so that other choices reuse them.
+    fixed = (settings.seed, replace(size, n_subjects=0, n_groups=0, n_patches=0))
+    return Cohort(
+        tuple(
+            partial(_simulated, *fixed, subject, number, null)
+            for subject in range(size.n_subjects)
+            for number in range(size.n_recordings)
+        )
+    )
+
+
+def _read(sensors: Sensors, window: tuple[float, float], row: Row) -> Recording:
+    recording = averaged(load.load_checked(row, sensors), window)
+    recording.data.info["subject_info"] = None  # it is not to enter the cache
+    return recording
+
+
+def _simulated(
+    seed: int, size: Size, subject: int, number: int, null: bool
+) -> Recording:
+    recording, cancelled = remember(partial(_visit, seed, size, subject, number))
+    if null:
+        recording.data.data[:] = cancelled
+    return recording
+
+
+@lru_cache(maxsize=1)
+def _volunteer(seed: int, subject: int, layer_vertices: int) -> Volunteer:
+    return draw_volunteer(random(seed, "volunteer", subject), layer_vertices)
+
+
+def _visit(seed: int, size: Size, subject: int, number: int) -> tuple[Recording, Array]:
+    rng = random(seed, "visit", subject, number)
+    person = _volunteer(seed, subject, size.layer_vertices)
+    visit = simulate_visit(rng, person, size.n_stimuli, size.stimulus_hz, size.sfreq)
+    trials, good = preprocess(visit)
+    evoked = mne.EvokedArray(
+        trials.mean(0), visit.info, _EPOCH[0], nave=len(trials), verbose="error"
+    )
+    names = np.array(visit.info.ch_names)
+    recording = Recording(
+        f"{subject + 1}",
+        f"{number + 1}",
+        evoked,
+        person.head,
+        "simulated",
+        tuple(names[good].tolist()),
+        dict.fromkeys(names[~good].tolist(), "over 50 µV in a fifth of the trials"),
+        truth=visit.source_mni,
+    )
+    signs = rng.permutation(np.resize([1, -1], len(trials) // 2 * 2))
+    cancelled = np.zeros(evoked.data.shape)
+    cancelled[good] = np.tensordot(signs, trials[: len(signs), good], 1) / len(signs)
+    return recording, cancelled
+
+
+def preprocess(visit: Visit) -> tuple[Array, Array]:
+    """The paper's steps: the trials that are kept, and which channels are good."""
+    sfreq = visit.info["sfreq"]
+    sos = signal.butter(4, _HIGHPASS_HZ, "highpass", fs=sfreq, output="sos")
+    for channel in visit.samples:
+        channel[:] = signal.sosfiltfilt(sos, channel)
+    trials = cut(visit.samples, visit.onsets, epoch_times(sfreq, _EPOCH), sfreq)
+    beyond = np.abs(trials).max(2) > _REJECT
+    good = beyond.mean(0) <= _BAD_SHARE
+    return trials[~beyond[:, good].any(1)].astype(float), good
+
+
+def check(settings: Settings) -> None:
+    """Refuse a window, band or study that cannot be inverted, naming all problems."""
+
+    def modes(times: Array) -> None:
+        reduce.cosines(
+            times[reduce.window_samples(times, settings.window)],
+            settings.band,
+            ends=False,
+        )
+
+    def unsuitable(recording: Recording) -> list[str]:
+        modes(times := trial_times(recording, settings.window))
+        if not recording.is_cut:
+            recording.onsets(times)
+        # The default band is SPM's, an upper limit that slower data stay within anyway.
+        problems = (
+            recording.band_problems(settings.band) if settings.band != (1, 256) else []
+        )
+        n_kept = N_HEADS + min(settings.size.n_subjects, len(rows))
+        needed = 16 * n_kept * len(recording.channels) * settings.size.n_vertices
+        return problems + settings.memory_problems(needed, "Lower n_subjects")
+
+    if not settings.study:
+        return modes(epoch_times(settings.size.sfreq, _EPOCH))
+    rows, problems = read_table(settings.study, by_event=True)
+    if (settings.n_subjects or 0) > (n := len({row.subject for row in rows})):
+        problems.append(
+            f"n_subjects is {settings.n_subjects}, and the table has {n}. Lower it."
+        )
+    refuse(
+        [
+            *problems,
+            *load.repeated_files(rows),
+            *load.problems(rows, settings.sensors, unsuitable),
+        ]
+    )

@@ -1,0 +1,52 @@
+"""The outcome of the five schemes, as the figures and rules need it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mebook.data import template
+from mebook.data.recordings.report import Reading
+from mebook.numerics.arrays import Array
+from mebook.numerics.forward.geometry import Mesh
+from mebook.steps.images import Imager, imager
+from mebook.studies.litvak2008.settings import Settings
+
+SCHEMES = ("MN", "GS", "ARD", "gGS", "gARD")
+
+
+def mesh_of(settings: Settings) -> Mesh:
+    """The canonical mesh, in MNI coordinates."""
+    return template.canonical_cortex(settings.size.n_vertices, settings.size.n_patches)
+
+
+def imager_of(settings: Settings) -> Imager:
+    return imager(mesh_of(settings), settings.size.voxel_mm / 1e3)
+
+
+def by_recording(inversions: pd.DataFrame, column: str = "free_energy") -> pd.DataFrame:
+    """A row for each recording that was in a group, and a column for each scheme."""
+    table = inversions.pivot(index="recording", columns="scheme", values=column)
+    return table[list(SCHEMES)].dropna()
+
+
+def by_group(peaks: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A column of `peaks`, with a row for each group and a column for each scheme."""
+    return peaks.pivot(index="group", columns="scheme", values=column)[list(SCHEMES)]
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The outcome of all groups."""
+
+    inversions: pd.DataFrame  # a row a recording and scheme; means over its groups
+    peaks: pd.DataFrame  # a row a group and scheme; empty for a single subject
+    readings: list[Reading]
+    mean_maps: dict[str, Array]  # t, as the mean over all groups
+    mean_images: dict[str, Array]  # the first group's mean energy image
+    group_size: int
+    minimum_norm_change: float  # the most that constraints change its maps, relatively
+    quick: bool  # whether no group inversion took a minute
+
+    @property
+    def n_groups(self) -> int:
+        return self.peaks.group.nunique() if len(self.peaks) else 0

@@ -1,0 +1,185 @@
+"""Who is analysed: a simulated cohort, the public EEG, or a user's study table."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import permutations
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from mebook.base.errors import refuse
+from mebook.base.seeds import random
+from mebook.base.textfile import folded
+from mebook.data import manifest, template
+from mebook.data.recordings import load
+from mebook.data.recordings.continuous import blocks_of
+from mebook.data.recordings.recording import Recording
+from mebook.data.recordings.sensors import Sensors
+from mebook.data.recordings.table import Row, read_table
+from mebook.data.simulate import constants as c
+from mebook.data.simulate import people, resting
+from mebook.numerics.arrays import Array
+from mebook.running.cohort import Cohort
+from mebook.running.memory import BRAIN_MM3
+from mebook.steps.sessions import unsuitable
+from mebook.studies.luckhoo2014.settings import Settings
+from mebook.studies.rows import by_subject
+
+
+def simulated(settings: Settings) -> Cohort:
+    """The stand-in for the paper's volunteers: for each, a cohort of two sessions."""
+    seed, size = settings.seed, settings.size
+    fixed = (seed, size.sfreq, size.n_sensors, size.duration)
+    return Cohort(
+        tuple(
+            Cohort(tuple(partial(_simulate, *fixed, k, e) for e in ("closed", "open")))
+            for k in range(size.n_subjects)
+        )
+    )
+
+
+def draw_person(seed: int, sfreq: float, n_sensors: int, number: int) -> people.Person:
+    """The head of simulated subject `number`, in the CTF helmet."""
+    info = template.helmet("ctf275", sfreq, n_sensors)
+    return people.draw_person(info, random(seed, "person", number))
+
+
+def _rhythms(seed: int, number: int) -> resting.Rhythms:
+    return resting.draw_rhythms(random(seed, "rhythms", number))
+
+
+def _simulate(
+    seed: int, sfreq: float, n_sensors: int, duration: float, number: int, eyes: str
+) -> Recording:
+    rng = random(seed, "session", number, eyes)
+    person = draw_person(seed, sfreq, n_sensors, number)
+    if eyes == "closed":
+        person = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
+    rhythms = _rhythms(seed, number)
+    recording = resting.simulate_rest(
+        rng, f"{number + 1}", person, rhythms, eyes, duration
+    )
+    return replace(recording, rng=random(seed, "ica", number, eyes))
+
+
+def true_change(settings: Settings, mni: Array) -> Array:
+    """The generators' change in RMS moment (A m), smoothed by 8 mm, as a group mean."""
+    changes = []
+    for number in range(settings.size.n_subjects):
+        rhythms = _rhythms(settings.seed, number)
+        near = np.exp(-0.5 * (cdist(mni, rhythms.centres) / 0.008) ** 2)
+        changes.append(near @ (rhythms.moments * (rhythms.gains - 1)))
+    sign = 1 if folded(settings.conditions[0]) == "closed" else -1
+    return sign * np.mean(changes, axis=0)
+
+
+def study_rows(settings: Settings) -> list[Row]:
+    """The rows of the user's study that are analysed."""
+    return _chosen(read_table(settings.study)[0], settings) if settings.study else []
+
+
+def public_rows(settings: Settings) -> list[Row]:
+    """The public EEG, if it has been fetched and can be analysed in the band."""
+    if not manifest.present("eegbci"):
+        return []
+    files = [
+        file.local
+        for name in ("eegbci", "eegbci-more")
+        if manifest.present(name)
+        for file in manifest.datasets()[name].files
+    ]
+    eyes = {"R01": "open", "R02": "closed"}
+    rows = [Row(k, p.parent.name, eyes[p.stem[-3:]], p) for k, p in enumerate(files, 1)]
+    check = partial(unsuitable, band=settings.band)
+    return [] if any(load.problems(rows[:1], settings.sensors, check)) else rows
+
+
+def recorded(rows: list[Row], settings: Settings) -> Cohort:
+    """For each subject, a cohort of their recordings."""
+    subjects = enumerate(by_subject(rows))
+    read = partial(_load, settings.sensors, settings.seed)
+    return Cohort(
+        tuple(
+            Cohort(tuple(partial(read, k, row) for row in own)) for k, own in subjects
+        )
+    )
+
+
+def _load(sensors: Sensors, seed: int, number: int, row: Row) -> Recording:
+    rng = random(seed, "ica", number, row.condition)
+    return replace(load.load_checked(row, sensors), rng=rng)
+
+
+def _chosen(rows: list[Row], settings: Settings) -> list[Row]:
+    wanted = [folded(condition) for condition in settings.conditions]
+    rows = [row for row in rows if folded(row.condition) in wanted]
+    subjects = list(dict.fromkeys(row.subject for row in rows))[: settings.n_subjects]
+    return [row for row in rows if row.subject in subjects]
+
+
+def check(settings: Settings) -> None:
+    """Refuse a study or a simulation that cannot be run, naming all its problems."""
+    if not settings.study:
+        size = settings.size
+        samples = 10 * size.n_sensors * size.duration * size.sfreq
+        voxels = BRAIN_MM3 / size.cohort_grid_mm**3
+        remedies = 200 * size.n_cohorts * size.n_subjects * voxels
+        needed = max(samples + settings.grid_bytes(size.n_sensors), remedies)
+        found = settings.memory_problems(needed, "Make the run smaller")
+        return refuse(f"With these parameters {x}" for x in found)
+    table, problems = read_table(settings.study)
+    rows = _chosen(table, settings)
+    problems += [
+        *_unpaired(table, rows, settings.conditions),
+        *load.repeated_files(rows),
+    ]
+    shared = {
+        (a.subject, a.condition)
+        for a, b in permutations(rows, 2)
+        if a.file == b.file and a.subject == b.subject
+    }
+    n_rows = max(Counter(row.subject for row in rows).values(), default=0)
+
+    def faults(recording: Recording) -> list[str]:
+        found = unsuitable(recording, settings.band)
+        twice = (recording.subject, recording.condition) in shared
+        if (
+            twice
+            and not recording.is_cut
+            and not blocks_of(recording.data, recording.condition)
+        ):
+            found.append(
+                "the subject's rows share this file, and no annotation marks its "
+                f"{recording.condition!r} "
+                "stretches. Annotate them, or give each condition its own file."
+            )
+        rate = min(recording.data.info["sfreq"], 2 * max(200, 3 * settings.band[1]))
+        samples = len(recording.channels) * recording.duration * rate
+        return found + settings.memory_problems(
+            (4 * n_rows + 16) * samples + settings.grid_bytes(len(recording.channels)),
+            "Shorten the recordings, or coarsen the grid",
+        )
+
+    refuse([*problems, *load.problems(rows, settings.sensors, faults)])
+
+
+def _unpaired(
+    table: list[Row], rows: list[Row], conditions: tuple[str, str]
+) -> Iterator[str]:
+    present = {folded(row.condition): row.condition for row in table}
+    if absent := [name for name in conditions if folded(name) not in present]:
+        yield (
+            f"No row has the condition {absent[0]!r}. The table has: "
+            f"{', '.join(present.values())}. Choose two with -p conditions A,B."
+        )
+        return
+    have = {(row.subject, folded(row.condition)) for row in rows}
+    for row in rows:
+        for name in conditions:
+            if (row.subject, folded(name)) not in have:
+                yield row.problem(
+                    f"subject {row.subject!r} has no {name!r} recording to pair it "
+                    "with. Add one, or remove the subject."
+                )

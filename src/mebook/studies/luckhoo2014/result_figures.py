@@ -1,0 +1,126 @@
+"""The figures of the group's results."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from mebook.data.template import Grid
+from mebook.figures import anatomy
+from mebook.figures.style import (
+    GREY,
+    ORANGE,
+    SKY,
+    panels,
+)
+from mebook.studies.luckhoo2014 import remedies
+from mebook.studies.luckhoo2014.group import Group
+
+
+def t_maps(voxels: pd.DataFrame, threshold: float) -> Figure:
+    """The paper's Fig. 2, from `Group.voxels`, with the true change if it has that column."""
+    places = voxels[["x_mm", "y_mm", "z_mm"]].to_numpy()
+    step = np.diff(np.unique(places[:, 0])).min()
+    grid = Grid(np.rint(places / step).astype(int), step / 1e3)
+    rows = {
+        c[:-2].capitalize().replace("_", "\n"): voxels[c].to_numpy()
+        for c in voxels
+        if c.endswith("_t")
+    }
+    truth = (
+        voxels.true_change_nam.to_numpy() / 1e9 if "true_change_nam" in voxels else None
+    )
+    first = int(truth is not None)
+    figure, axes = panels(first + len(rows), 5, 1.45 * (first + len(rows)))
+    if truth is not None:
+        limit = np.abs(truth).max() * 1e9
+        values = np.where(np.abs(truth) * 1e9 > 0.1 * limit, truth * 1e9, np.nan)
+        image = anatomy.slice_row(
+            axes[0],
+            grid,
+            "Ground\ntruth",
+            values,
+            cmap=anatomy.SIGNED,
+            vmin=-limit,
+            vmax=limit,
+        )
+        figure.colorbar(image, ax=axes[0], label="Change (nAm)", aspect=8)
+    limit = max(10, 2 * threshold)
+    for row, (label, values) in zip(axes[first:], rows.items(), strict=True):
+        image = anatomy.slice_row(
+            row, grid, label, values, cmap=anatomy.SIGNED, vmin=-limit, vmax=limit
+        )
+    bar = figure.colorbar(
+        image, ax=axes[first:], label="Paired t", aspect=34, extend="both"
+    )
+    bar.ax.axhspan(-threshold, threshold, color="white")
+    anatomy.title_slices(axes[0])
+    return figure
+
+
+def ratio_maps(group: Group) -> Figure:
+    """The mean envelope's ratio between conditions, with no threshold."""
+    ratios = {weights: group.ratio(weights) for weights in group.kinds}
+    limit = max(np.exp(np.nanmax(np.abs(np.log(list(ratios.values()))))), 1.1)
+    figure, axes = panels(len(ratios), 5, 1.5 * len(ratios))
+    for row, (weights, ratio) in zip(axes, ratios.items(), strict=True):
+        image = anatomy.slice_row(
+            row,
+            group.grid,
+            weights.capitalize(),
+            ratio,
+            cmap="RdBu_r",
+            norm=LogNorm(1 / limit, limit),
+            alpha=0.8,
+        )
+    label = " / ".join(name[:14] for name in group.conditions).replace("$", r"\$")
+    bar = figure.colorbar(image, ax=axes, label=label, aspect=17)
+    ticks = np.geomspace(1 / limit, limit, 5)
+    bar.set_ticks(list(ticks), labels=[f"{tick:.2f}" for tick in ticks])
+    bar.minorticks_off()
+    anatomy.title_slices(axes[0])
+    return figure
+
+
+def remedy_rates(summary: pd.DataFrame) -> Figure:
+    """What each method finds where alpha rose, elsewhere, and when nothing changed."""
+    figure, axes = panels(1, 3, 4.6, sharey=True)
+    looks = zip(
+        remedies.MOVEMENTS, ("black", SKY, ORANGE), "os^", (-0.24, 0, 0.24), strict=True
+    )
+    for movement, colour, marker, offset in looks:
+        table = summary[summary.movement == movement]
+        y = np.arange(len(table)) + offset
+        style = {"color": colour, "marker": marker, "ls": "", "ms": 5}
+        for ax, region in zip(axes, ("visual", "elsewhere"), strict=False):
+            rise = table[f"{region}_rise_percent"]
+            fall = table[f"{region}_fall_percent"]
+            ax.plot(rise, y, **style)
+            ax.plot(-fall.where(fall >= 0.05), y, mfc="white", **style)
+        rate = table.false_alarm_percent
+        errors = [
+            rate - table.false_alarm_low_percent,
+            table.false_alarm_high_percent - rate,
+        ]
+        axes[2].errorbar(rate, y, xerr=errors, lw=1, label=f"head {movement}", **style)
+    for ax, title in zip(axes, ("Visual cortex", "Far from it"), strict=False):
+        ax.axvline(0, color=GREY, lw=0.8)
+        ax.set_xticks([-50, 0, 50, 100], ["50", "0", "50", "100"])
+        ax.set(
+            xlim=(-55, 108),
+            title=f"Alpha rose:\n{title.lower()}",
+            xlabel="← fall   voxels (%)   rise →",
+        )
+    axes[2].axvline(5, color=GREY, ls=":")
+    axes[2].set(
+        title="Nothing changed:\nany voxel significant",
+        xlabel="Cohorts (%)",
+        xlim=(-6, 106),
+    )
+    axes[0].set_yticks(range(len(remedies.METHODS)), remedies.METHODS)
+    axes[0].set_ylim(len(remedies.METHODS) - 0.5, -0.5)
+    for ax in axes:
+        for k in range(0, len(remedies.METHODS), 2):
+            ax.axhspan(k - 0.5, k + 0.5, color="0.95", zorder=0)
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

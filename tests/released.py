@@ -1,0 +1,52 @@
+"""Comparing a run's results with those of the first release."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from release1 import describe
+
+FOLDER = Path(__file__).parent / "release1"
+WRITTEN = json.loads((FOLDER / "written.json").read_text("utf-8"))
+
+# The same machine gives the same digits. Another's BLAS rounds differently.
+TOLERANCE = 1e-4
+
+
+def leaves(tree, path=()):
+    if not isinstance(tree, dict):
+        return {path: tree}
+    return {k: v for key, x in tree.items() for k, v in leaves(x, (*path, key)).items()}
+
+
+def assert_holds_as_much(folder, kind, chapter):
+    """Every key, metric, claim, column and map that the release wrote is there."""
+    old, new = WRITTEN[kind][chapter], describe.written(folder)
+    assert set(old["keys"]) <= set(new["keys"])
+    assert set(leaves(old["metrics"])) <= set(leaves(new["metrics"]))
+    assert [claim["id"] for claim in old["claims"]] == [c["id"] for c in new["claims"]]
+    for name, columns in old["tables"].items():
+        assert new["tables"][name][: len(columns)] == columns, name
+    assert set(old["maps"]) <= set(new["maps"])
+    return old, new
+
+
+def assert_same_results(folder, kind, chapter):
+    """... and has the release's values."""
+    old, new = assert_holds_as_much(folder, kind, chapter)
+    for part in ("metrics", "maps"):
+        ours = leaves(new[part])
+        for key, value in leaves(old[part]).items():
+            assert ours[key] == pytest.approx(value, rel=TOLERANCE), key
+    for theirs, ours in zip(old["claims"], new["claims"], strict=True):
+        assert theirs.items() <= ours.items()
+    with zipfile.ZipFile(FOLDER / "tables.zip") as archive:
+        for name in archive.namelist():
+            if name.startswith(f"{kind}/{chapter}/"):
+                theirs = pd.read_csv(archive.open(name))
+                ours = pd.read_csv(folder / "tables" / Path(name).name)[list(theirs)]
+                pd.testing.assert_frame_equal(
+                    ours, theirs, check_dtype=False, rtol=TOLERANCE, obj=name
+                )
