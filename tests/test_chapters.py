@@ -24,7 +24,8 @@ each_page = pytest.mark.parametrize(("chapter", "page"), source.pages())
 
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
-    assert main(["notebooks", str(folder := tmp_path_factory.mktemp("notebooks"))]) == 0
+    folder = tmp_path_factory.mktemp("notebooks")
+    assert main(["notebooks", str(folder)]) == 0
     return folder
 
 

@@ -77,8 +77,8 @@ def _opening(title: str, results: dict[str, Any], folder: Path) -> Iterator[str]
         yield (
             f'<figure><div class="viewer"><iframe title="The main map" '
             f'srcdoc="{escape(_viewer(folder / name))}"></iframe></div><figcaption>'
-            f"<b>{results['data'].capitalize()}.</b> The map <code>{escape(name)}</code> on the MNI "
-            f"template. Unit: {escape(results['maps'][name])}. Click or drag to move through "
+            f"<b>{results['data'].capitalize()}.</b> The map <code>{escape(name)}</code> on the "
+            f"MNI template. Unit: {escape(results['maps'][name])}. Click or drag to move through "
             "it.</figcaption></figure>"
         )
 

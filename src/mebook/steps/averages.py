@@ -38,7 +38,7 @@ def trial_times(recording: Recording, window: tuple[float, float]) -> Array:
 
 
 def averaged(recording: Recording, window: tuple[float, float]) -> Recording:
-    """The recording's average. Trials cut from continuous data lose their mean before the stimulus."""
+    """The recording's average. Trials cut from continuous data lose their baseline."""
     data = recording.data
     if isinstance(data, mne.io.BaseRaw):
         times = trial_times(recording, window)

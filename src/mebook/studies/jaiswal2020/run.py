@@ -190,7 +190,8 @@ class Run(Study):
         )
 
     def main_map(self) -> str:
-        return f"maps/{'001' if self.settings.study else 'example'}_{next(iter(self.first.maps))}.nii.gz"
+        which = "001" if self.settings.study else "example"
+        return f"maps/{which}_{next(iter(self.first.maps))}.nii.gz"
 
     def answer(self) -> list[str]:
         if not self.settings.study:
@@ -212,10 +213,10 @@ class Run(Study):
         )
         found = [
             f"In the recorded response “{facts['subject']}, {facts['condition']}”, one dipole at "
-            f"MNI {place(1e3 * one.target_mni)} explains {one.fit['fit_percent']:.0f}% of the field "
-            f"at {one.fit['at_ms']:.0f} ms. The beamformers peak this far from it: {listed}. "
-            "Where they agree with each other and with a well-fitting dipole, the location does "
-            "not hang on a choice of software."
+            f"MNI {place(1e3 * one.target_mni)} explains {one.fit['fit_percent']:.0f}% of the "
+            f"field at {one.fit['at_ms']:.0f} ms. The beamformers peak this far from it: "
+            f"{listed}. Where they agree with each other and with a well-fitting dipole, the "
+            "location does not hang on a choice of software."
         ]
         errors = self.out.tables["recorded_peaks"].error_mm
         rest = (
@@ -251,13 +252,13 @@ class Run(Study):
         )
         return (
             f"{data} re-implementations of the LCMV beamformers of MNE-Python, FieldTrip, SPM12 "
-            "and Brainstorm, as Jaiswal et al. (2020) ran them, and through the textbook equations. "
-            f"{f'{self.data_in_words()} ' if p.study else ''}{filtered}, each pipeline using its own "
-            "filter, covariance estimator, whitening and head model. Of ten or more trials, those "
-            "whose largest variance lay outside the 2nd to 98th percentile were rejected. The active "
-            f"window was {active} and the baseline {baseline}"
-            f"{', in the first recording' * bool(p.study)}. Covariances were regularised by "
-            f"{100 * p.reg:g}% of their mean variance, and maps computed on an MNI grid of "
-            f"{p.size.grid_mm:g} mm, or at the sources of a given forward model. Each map's peak "
-            f"was compared with {target}. {self.software()}"
+            "and Brainstorm, as Jaiswal et al. (2020) ran them, and through the textbook "
+            f"equations. {f'{self.data_in_words()} ' if p.study else ''}{filtered}, each pipeline "
+            "using its own filter, covariance estimator, whitening and head model. Of ten or "
+            "more trials, those whose largest variance lay outside the 2nd to 98th percentile "
+            f"were rejected. The active window was {active} and the baseline "
+            f"{baseline}{', in the first recording' * bool(p.study)}. Covariances were "
+            f"regularised by {100 * p.reg:g}% of their mean variance, and maps computed on an MNI "
+            f"grid of {p.size.grid_mm:g} mm, or at the sources of a given forward model. Each "
+            f"map's peak was compared with {target}. {self.software()}"
         )

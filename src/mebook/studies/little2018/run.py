@@ -139,7 +139,8 @@ class Run(Study):
         yield Exhibit(
             "controls",
             draw.controls(scores, p.reference),
-            f"{p.reference} after the sensors' labels were shuffled, and after white noise was added.",
+            f"{p.reference} after the sensors' labels were shuffled, and after white noise was "
+            "added.",
         )
         sortings = out.table("sortings", resolution.sortings(scores, p.reference))
         yield Exhibit("sortings", sortings, "The mean loss on the finer meshes.")
@@ -176,8 +177,8 @@ class Run(Study):
             f"{r.algorithm} {r.explained_percent:.2f}%" for r in own.itertuples()
         )
         found = [
-            f"In {counted(n, f'{self.kind} subject')} of the group “{summary.group[0]}”, the share of "
-            f"the hidden sensors that is explained on the true mesh is: {fits}. Of the "
+            f"In {counted(n, f'{self.kind} subject')} of the group “{summary.group[0]}”, the "
+            f"share of the hidden sensors that is explained on the true mesh is: {fits}. Of the "
             f"inversions, {scores.converged_percent.mean():.0f}% converged."
         ]
         if n < 2:
@@ -194,7 +195,7 @@ class Run(Study):
             " An HDH at the finest mesh tried is a ceiling, and cannot rank methods: a t-test "
             "asks whether a loss is consistent, not whether it is large."
         )
-        at_ceiling = bool((own.HDH == self.settings.size.harmonics[-1]).any())
+        at_ceiling = bool((self.settings.size.harmonics[-1] == own.HDH).any())
         return [
             *found,
             f"The highest distinguishable harmonic (HDH) is: {highest}.{ceiling * at_ceiling}",
@@ -213,15 +214,16 @@ class Run(Study):
             else ""
         )
         return (
-            f"Resting {self.kind} data of {counted(len(people), 'subject')} went through the benchmark "
-            f"of Little et al. (2018). {self.data_in_words()} The data were filtered to 1–90 Hz with a "
-            "notch at the mains, at no more than 250 Hz. A hidden Markov model with eight Gaussian "
-            "states was fitted to up to 40 principal components, and epochs of 200 ms were sorted by "
-            "their commonest state. The epochs of the four most occupied states were reduced to "
-            f"{p.n_temporal} temporal modes, and inverted by re-implementations of SPM's "
-            f"{', '.join(p.algorithms)} on a cortex of {size.n_vertices} vertices and on its weighted "
-            f"Fourier series at harmonics {meshes}{fewer}. In each of {counted(size.n_folds, 'fold')}, a "
-            "random tenth of the sensors was hidden and predicted from the sources. The highest "
-            "distinguishable harmonic is the finest mesh that explains less of them than the true one, "
-            f"by a two-sided paired t-test at p < 0.05. {self.software()}"
+            f"Resting {self.kind} data of {counted(len(people), 'subject')} went through the "
+            f"benchmark of Little et al. (2018). {self.data_in_words()} The data were filtered to "
+            "1–90 Hz with a notch at the mains, at no more than 250 Hz. A hidden Markov model "
+            "with eight Gaussian states was fitted to up to 40 principal components, and epochs "
+            "of 200 ms were sorted by their commonest state. The epochs of the four most "
+            f"occupied states were reduced to {p.n_temporal} temporal modes, and inverted by "
+            f"re-implementations of SPM's {', '.join(p.algorithms)} on a cortex of "
+            f"{size.n_vertices} vertices and on its weighted Fourier series at harmonics "
+            f"{meshes}{fewer}. In each of {counted(size.n_folds, 'fold')}, a random tenth of the "
+            "sensors was hidden and predicted from the sources. The highest distinguishable "
+            "harmonic is the finest mesh that explains less of them than the true one, by a "
+            f"two-sided paired t-test at p < 0.05. {self.software()}"
         )

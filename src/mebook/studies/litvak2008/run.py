@@ -178,8 +178,9 @@ class Run(Study):
             for s, e in found.mean_images.items()
         )
         paragraphs = [
-            f"Over {counted(len(f), f'{self.kind} average')}, the mean log evidence against minimum "
-            f"norm (MN) is: {gains.replace('-', '−')}. The first group's source energy peaks at MNI: {peaks}.",
+            f"Over {counted(len(f), f'{self.kind} average')}, the mean log evidence against "
+            f"minimum norm (MN) is: {gains.replace('-', '−')}. The first group's source energy "
+            f"peaks at MNI: {peaks}.",
             "Do not report the t values as significant. Under a shared prior (gGS, gARD), the "
             "test against the mirror image is significant even on data that hold no response."
             if found.group_size > 1
@@ -205,19 +206,20 @@ class Run(Study):
         n_subjects = self.out.tables["recordings"].subject.nunique()
         tests = (
             f"In {counted(len(self.groups), 'random group')} of {found.group_size}, with one "
-            "recording a subject, each image was compared with its mirror image by a paired t-test. "
+            "recording a subject, each image was compared with its mirror image by a paired "
+            "t-test. "
         )
         return (
             f"{counted(len(found.readings), f'{self.kind} average')} of "
             f"{counted(n_subjects, 'subject')} went through the schemes of Litvak and Friston "
-            "(2008), in a re-implementation of SPM's code of that year. "
-            f"{self.data_in_words()} The data from {1e3 * p.window[0]:g} to {1e3 * p.window[1]:g} ms "
-            f"were reduced to at most eight temporal modes within {p.band[0]:g}–{p.band[1]:g} Hz, "
-            f"and inverted on a template cortex of {size.n_vertices} vertices. Restricted maximum "
-            f"likelihood weighted a minimum norm prior, or {3 * size.n_patches} patches by greedy "
-            "search or by automatic relevance determination, for each recording alone and for "
-            "the pooled data of a group. Source energy was taken under a Gaussian with half-height "
-            f"points at {1e3 * p.bell[0]:.1f} and {1e3 * p.bell[1]:.1f} ms, smoothed on the mesh "
-            f"and projected into voxels of {size.voxel_mm:g} mm. "
+            f"(2008), in a re-implementation of SPM's code of that year. {self.data_in_words()} "
+            f"The data from {1e3 * p.window[0]:g} to {1e3 * p.window[1]:g} ms were reduced to at "
+            f"most eight temporal modes within {p.band[0]:g}–{p.band[1]:g} Hz, and inverted on a "
+            f"template cortex of {size.n_vertices} vertices. Restricted maximum likelihood "
+            f"weighted a minimum norm prior, or {3 * size.n_patches} patches by greedy search or "
+            "by automatic relevance determination, for each recording alone and for the pooled "
+            "data of a group. Source energy was taken under a Gaussian with half-height points "
+            f"at {1e3 * p.bell[0]:.1f} and {1e3 * p.bell[1]:.1f} ms, smoothed on the mesh and "
+            f"projected into voxels of {size.voxel_mm:g} mm. "
             f"{tests * (found.group_size > 1)}{self.software()}"
         )
