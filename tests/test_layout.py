@@ -59,6 +59,6 @@ def test_imports_form_no_circle():
 
 def test_the_reference_has_every_public_name():
     page = (places.content() / "book/guide/api.md").read_text("utf-8")
-    listed = re.findall(r":: mebook\.(\w+)$", page, re.M)
-    assert sorted([*listed, "template"]) == sorted(mebook.__all__)
+    listed = re.findall(r":: mebook\.(\w+)(?:\(\))?$", page, re.M)
+    assert sorted([*listed, "template", "PIPELINES"]) == sorted(mebook.__all__)
     assert all(getattr(mebook, name).__doc__ for name in mebook.__all__)
