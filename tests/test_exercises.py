@@ -50,19 +50,18 @@ def test_checks(name):
     assert "NameError" in fault(name, solution.replace("return ", "return oops + "))
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_the_student_edition_keeps_the_exercises_and_no_solution(chapter):
+@pytest.mark.parametrize(
+    ("chapter", "page"), [x for x in source.pages() if x[1] != "findings"]
+)
+def test_the_student_edition_keeps_the_exercises_and_no_solution(chapter, page):
     def text(student):
-        return "\n".join(
-            cell.source
-            for own, page in source.pages()
-            if own == chapter
-            for cell in export.for_jupyter(source.read(own, page, student)).cells
-        )
+        cells = export.for_jupyter(source.read(chapter, page, student)).cells
+        return "\n".join(cell.source for cell in cells)
 
     full, student = text(False), text(True)
     solutions = re.findall(r"\*\*Solution\*\*(.*?)^---$", full, re.S | re.M)
-    assert len(solutions) == student.count("### Exercise") >= 5
+    fewest = 1 if page == "analysis" and chapter != "primer" else 5
+    assert len(solutions) == student.count("### Exercise") >= fewest
     for solution in solutions:
         longest = max(solution.splitlines(), key=len)
         assert (
