@@ -12,7 +12,13 @@ from mebook.numerics.bayes.group import invert_group
 from mebook.numerics.bayes.posterior import Inversion
 from mebook.numerics.bayes.single import invert
 from mebook.numerics.forward.geometry import Mesh
-from mebook.steps.given import as_estimate, cortex_of, given_recording
+from mebook.steps.given import (
+    as_estimate,
+    cortex_of,
+    given_recording,
+    part_of,
+    shared_sources,
+)
 
 
 def invert_response(
@@ -48,7 +54,7 @@ def invert_response(
     samples, leadfield, mesh = _arrays(data, forward, noise_cov)
     inversion = invert(samples, leadfield, mesh, data.times, method, **options)
     n_epochs = len(samples) if samples.ndim == 3 else 1
-    return _estimate(inversion, forward, n_epochs), inversion
+    return _estimate(inversion, forward, slice(None), n_epochs), inversion
 
 
 def invert_responses(
@@ -67,6 +73,7 @@ def invert_responses(
     evokeds : list of mne.Evoked
     forwards : list of mne.Forward
         On one source space, or on copies of it from ``mne.morph_source_spaces``.
+        Sources that one of them has lost are left out of all.
     method : "MMN", "GS" or "ARD"
     window, band : (float, float)
         The times (s) and frequencies (Hz) to invert.
@@ -75,8 +82,9 @@ def invert_responses(
     Returns
     -------
     estimates : list of mne.SourceEstimate
-        Currents in A m.
+        Currents in A m, each on its subject's own vertices.
     inversions : list of Inversion
+        Their sources are all in the order of the first forward model.
     """
     if (
         not len(evokeds)
@@ -87,23 +95,19 @@ def invert_responses(
             "Give a list of mne.Evoked, and a list with an mne.Forward for each."
         )
     data, leadfields, meshes = zip(*map(_arrays, evokeds, forwards), strict=True)
-    if len({len(mesh.vertices) for mesh in meshes}) > 1:
-        raise InputError(
-            "The forward models have different numbers of sources. Make them from one "
-            "source space with mne.morph_source_spaces, and with mindist=0."
-        )
+    shared = shared_sources(forwards)
     times = [evoked.times for evoked in evokeds]
     inversions = invert_group(
         data,
-        leadfields,
-        meshes[0],
+        [own[:, kept] for own, kept in zip(leadfields, shared, strict=True)],
+        part_of(meshes[0], shared[0]),
         times,
         method,
         window=window,
         band=band,
         n_patches=n_patches,
     )
-    return list(map(_estimate, inversions, forwards)), inversions
+    return list(map(_estimate, inversions, forwards, shared)), inversions
 
 
 def _arrays(
@@ -120,8 +124,14 @@ def _arrays(
     return scaling @ recording.data.get_data(names), scaling @ leadfield, mesh
 
 
-def _estimate(inversion: Inversion, forward: mne.Forward, n_epochs: int = 1) -> Any:
+def _estimate(
+    inversion: Inversion,
+    forward: mne.Forward,
+    sources: Array | slice,
+    n_epochs: int = 1,
+) -> Any:
     step = float(np.diff(inversion.times).mean())
-    return as_estimate(
-        inversion.time_courses / n_epochs, forward, inversion.times[0], step
-    )
+    courses = inversion.time_courses
+    values = np.zeros((forward["nsource"], courses.shape[1]), courses.dtype)
+    values[sources] = courses / n_epochs
+    return as_estimate(values, forward, inversion.times[0], step)

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from scipy import fft, ndimage, signal
 
-from mebook.base.textfile import folded
+from mebook.data.recordings import conditions, marks
 from mebook.numerics.arrays import Array
 
 # Muscle, jumps and broken sensors all show above this frequency. Blinks, which ICA
@@ -65,33 +65,26 @@ def read_continuous(
         channel[:] = signal.sosfiltfilt(drift, channel)
     bad = ndimage.binary_opening(still, np.ones(5))  # padding and drop-outs
 
-    def within(notes: Any) -> Array:
+    def within(spans: list[tuple[float, float]]) -> Array:
         inside = np.zeros(n, bool)
-        for note in notes:
-            onset = (note["onset"] - raw.first_time) * sfreq
-            inside[max(int(onset), 0) : int(onset + note["duration"] * sfreq) + 1] = (
-                True
-            )
+        for onset, duration in spans:
+            start = onset * sfreq
+            inside[max(int(start), 0) : int(start + duration * sfreq) + 1] = True
         return inside
 
-    bad |= within(
-        a
-        for a in raw.annotations
-        if a["description"].lower().startswith(("bad", "edge"))
-    )
+    bad |= within(marks.spoilt(raw))
     if blocks := blocks_of(raw, condition):
-        bad |= ~within(blocks)
+        bad |= ~within([(a["onset"] - raw.first_time, a["duration"]) for a in blocks])
     bad[[0, -1]] = True
     return Continuous(samples, sfreq, ~_widened(bad, sfreq))
 
 
 def blocks_of(raw: mne.io.BaseRaw, condition: str) -> list[Any]:
     """The annotations that mark stretches of continuous data as `condition`."""
-    return [
-        a
-        for a in raw.annotations
-        if a["duration"] > 0 and folded(a["description"]) == folded(condition)
-    ]
+    # BrainVision and EEGLAB give a marker the length of one sample.
+    spans = [a for a in raw.annotations if a["duration"] * raw.info["sfreq"] > 1.5]
+    names = conditions.matching(condition, (a["description"] for a in spans))
+    return [a for a in spans if a["description"] in names and condition]
 
 
 def _end_to_end(epochs: mne.BaseEpochs, names: list[str]) -> mne.io.RawArray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mebook.base.errors import InputError
 from mebook.data import template
+from mebook.data.recordings import inputs
 from mebook.data.recordings.placement import read_mesh
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.fourier import Cortex
@@ -40,13 +41,7 @@ def template_cortex(n_vertices: int) -> Cortex:
 
 
 def _surface(folder: Path, side: str, name: str) -> Path:
-    names = (
-        f"{side}.{name}",
-        f"{side}.{name}.T1",
-        f"{side}.{name}.gii",
-        f"{side}.{name}.surf.gii",
-    )
-    if path := next((p for n in names if (p := folder / "surf" / n).is_file()), None):
+    if path := inputs.surface_file(folder, side, name):
         return path
     raise InputError(
         f"{folder} has no surf/{side}.{name}. This chapter needs FreeSurfer's pial and "

@@ -4,7 +4,7 @@ import re
 import struct
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,24 @@ import mne
 import numpy as np
 
 from mebook.base.errors import InputError
-from mebook.base.textfile import folded
-from mebook.data.recordings import bids
+from mebook.data.recordings import conditions, formats, inputs, sidecars
 from mebook.numerics.arrays import Array
 
 # What MNE's readers say, as a warning only, when a file ends too early.
 _CUT_SHORT = re.compile(
-    "Invalid tag with only|Number of records from the header does not match"
-    "|FIF tag directory missing|not an even multiple of the trial size"
+    "Invalid tag with only|FIF tag directory missing"
+    "|not an even multiple of the trial size"
 )
 _CHUNK = 4_000_000  # values read at a time
+_FIF_KINDS = {
+    "cov": "a covariance",
+    "forward": "a forward model",
+    "ica": "an ICA solution",
+    "inverse": "an inverse operator",
+    "src": "a source space",
+    "transform": "a transform",
+    "events": "a list of events",
+}
 
 
 @contextmanager
@@ -39,76 +47,124 @@ def reading(path: Path, role: str) -> Iterator[None]:
         except InputError:
             raise
         except Exception as error:  # each vendor's reader fails in its own way
-            failure = " ".join(str(error).split())[:160] or type(error).__name__
-    words = " ".join(str(warning.message) for warning in said)
-    # BrainVision's header gives no length, but its markers then lie beyond the end.
-    if _CUT_SHORT.search(words) or (
-        path.suffix == ".vhdr" and "outside data range" in words
-    ):
+            failure = error
+    if any(_CUT_SHORT.search(str(warning.message)) for warning in said):
         raise InputError(f"the {role} is truncated. Copy it again.")
-    if failure:
-        raise InputError(
-            f"the {role} cannot be read ({failure}). It may be truncated or of "
-            "another kind; check that MNE opens it."
+    if failure is not None:
+        raise InputError(f"the {role} {_cause(failure)}")
+
+
+def _cause(error: Exception) -> str:
+    words = " ".join(str(error).split()) or type(error).__name__
+    if "Split raw file detected" in words:
+        return (
+            "is split, and its next part is missing. Keep all parts, under their names."
         )
+    if isinstance(error, FileNotFoundError):
+        return f"needs another file that is missing ({words[:300]}). Put it beside it."
+    if isinstance(error, PermissionError):
+        return "cannot be read: permission denied."
+    if isinstance(error, ImportError) or "pip install" in words:
+        return f"needs a package that is not installed ({words[:300]})."
+    if words.startswith("Unsupported file type"):
+        return "is of no kind that MNE reads. Export it as FIF, EDF or BrainVision."
+    return (
+        f"cannot be read ({words[:160]}). It may be truncated or of another kind; "
+        "check that MNE opens it."
+    )
 
 
 def open_data(path: Path, condition: str, in_bids: bool = False) -> Any:
     """A file's continuous data, epochs or average. Continuous data stay on disk."""
     with reading(path, "file"):
-        data = bids.read(path) if in_bids else _reader(path)()
+        if cause := formats.unreadable(path):
+            raise InputError(cause)
+        data = _read(path)
         if isinstance(data, list):
-            return data[_choose(condition, [evoked.comment for evoked in data])]
+            data = conditions.average_of(data, condition)
+        if in_bids:
+            sidecars.apply(path, data)
         if isinstance(data, mne.BaseEpochs):
-            return epochs_of(data, condition).load_data()
-        data.get_data(start=data.n_times - 1)  # a truncated file fails here
+            return conditions.epochs_of(data, condition).load_data()
+        if isinstance(data, mne.io.BaseRaw):
+            data.get_data(start=data.n_times - 1)  # a truncated file fails here
         return data
 
 
-def epochs_of(epochs: mne.BaseEpochs, condition: str) -> mne.BaseEpochs:
-    """The epochs of a condition, named in full or by a tag."""
-    names = list(epochs.event_id)
-    tagged = [n for n in names if folded(condition) in folded(n).split("/")]
-    return epochs[tagged or names[_choose(condition, names)]]
+def _read(path: Path) -> Any:
+    if path.name.lower().endswith((".fif", ".fif.gz")):
+        return _fif(path)
+    if path.is_dir() and path.suffix.lower() not in (".ds", ".mff", ".mefd"):
+        if not (inside := inputs.data_of_4d(path)):
+            raise InputError("the file is a folder. Name the recording in it.")
+        path = inside
+    if inputs.is_4d(path):
+        _, config, shape = inputs.parts(path)
+        return mne.io.read_raw_bti(path, config, shape if shape.exists() else None)
+    readers: dict[str, Callable[[Path], Any]] = {
+        ".ds": _ctf,
+        ".set": _eeglab,
+        ".edf": _edf,
+        ".bdf": _edf,
+        ".vhdr": _brainvision,
+        ".raw": _egi,
+    }
+    return readers.get(path.suffix.lower(), mne.io.read_raw)(path)
 
 
-def _reader(path: Path) -> Callable[[], Any]:
-    name = path.name.lower()
-    if name.endswith((".fif", ".fif.gz")):
-        return _fif_reader(path)
-    if name.startswith(("c,rf", "e,rf")):  # 4D's files have no extension
-        shape = path.with_name("hs_file")
-        return lambda: mne.io.read_raw_bti(
-            path, path.with_name("config"), shape if shape.exists() else None
-        )
-    if name.endswith(".mat"):
+def _fif(path: Path) -> Any:
+    try:
+        return _first_that_fits(path)
+    except ValueError:
+        if kind := _FIF_KINDS.get(mne.what(path)):
+            raise InputError(
+                f"the file holds {kind}. Name the recording in the column file."
+            ) from None
+        raise
+
+
+def _first_that_fits(path: Path) -> Any:
+    try:
+        return mne.io.read_raw_fif(path, allow_maxshield="yes")
+    except ValueError as error:
+        if "No raw data" not in str(error):
+            raise
+    with suppress(ValueError):
+        stored = mne.read_evokeds(path, proj=False, allow_maxshield="yes")
+        if averages := [evoked for evoked in stored if evoked.kind == "average"]:
+            return averages
+    return mne.read_epochs(path, proj=False, preload=False)
+
+
+def _edf(path: Path) -> Any:
+    if formats.edf_is_short(path):
+        raise InputError("the file is truncated. Copy it again.")
+    if formats.edf_has_gaps(path):
         raise InputError(
-            "a FieldTrip file does not describe its sensors fully. Read it with "
-            "mne.io.read_raw_fieldtrip and the original file's info, and save it as FIF."
+            "the file is EDF+D with pauses, after which its events would be misplaced. "
+            "Export each stretch as a continuous file."
         )
-    if name.endswith(".ds"):
-        return lambda: _ctf(path)
-    if name.endswith(".set"):
-        return lambda: _eeglab(path)
-    return lambda: mne.io.read_raw(path)
+    try:
+        return mne.io.read_raw(path)
+    except Exception as error:  # MNE raises this very class
+        if "latin1" not in str(error):
+            raise
+    return mne.io.read_raw(path, encoding="latin1")
 
 
-def _fif_reader(path: Path) -> Callable[[], Any]:
-    def first_that_fits() -> Any:
-        try:
-            return mne.io.read_raw_fif(path, allow_maxshield="yes")
-        except ValueError as error:
-            if "No raw data" not in str(error):
-                raise
-        try:
-            stored = mne.read_evokeds(path, proj=False, allow_maxshield="yes")
-            if averages := [evoked for evoked in stored if evoked.kind == "average"]:
-                return averages
-        except ValueError:
-            pass
-        return mne.read_epochs(path, proj=False, preload=False)
+def _brainvision(path: Path) -> Any:
+    raw = mne.io.read_raw_brainvision(path)
+    if formats.brainvision_is_short(path, raw.n_times, raw.info["sfreq"]):
+        raise InputError("the file is truncated. Copy it again.")
+    return raw
 
-    return first_that_fits
+
+def _egi(path: Path) -> Any:
+    if path.with_name(f"{path.name}.mhd").exists():
+        raise InputError(
+            "the file is an ITAB recording, which MNE does not read. Convert it to FIF."
+        )
+    return mne.io.read_raw_egi(path)
 
 
 def _ctf(path: Path) -> Any:
@@ -131,15 +187,6 @@ def _eeglab(path: Path) -> Any:
         return mne.io.read_raw_eeglab(path)
     except TypeError:  # MNE's way of saying that the file holds trials
         return mne.read_epochs_eeglab(path)
-
-
-def _choose(condition: str, names: list[str]) -> int:
-    matches = [k for k, name in enumerate(names) if folded(name) == folded(condition)]
-    if matches or len(names) == 1:
-        return (matches or [0])[0]
-    raise InputError(
-        f"the file has no condition {condition!r}. Name one of: {', '.join(names)}."
-    )
 
 
 def chunks(data: Any, names: list[str]) -> Iterator[Array]:

@@ -1,5 +1,6 @@
 """A recording made of MNE objects that a user already holds."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -8,7 +9,7 @@ import mne
 import numpy as np
 
 from mebook.base.errors import InputError, unknown
-from mebook.data.recordings import files, load, placement
+from mebook.data.recordings import conditions, load, placement
 from mebook.data.recordings.recording import Recording
 from mebook.data.recordings.sensors import Sensors
 from mebook.data.recordings.table import Row
@@ -29,6 +30,7 @@ def as_recording(
     """Your data with a head model, checked as a row of a study table is.
 
     The steps call this for a bare MNE object, which then gets the template head.
+    What deserves doubt is issued as a warning, and kept in the recording's `warnings`.
 
     Parameters
     ----------
@@ -72,10 +74,19 @@ def as_recording(
     with mne.use_log_level("error"):
         data = data.copy()
         if isinstance(data, mne.BaseEpochs):
-            data = (files.epochs_of(data, condition) if condition else data).load_data()
+            data = (
+                conditions.epochs_of(data, condition) if condition else data
+            ).load_data()
         folder = Path(subjects_dir).expanduser().absolute() if subjects_dir else None
         row = Row(0, str(subject), condition, Path("in memory"), subjects_dir=folder)
         to_mri = None if trans is None else placement.head_to_mri(trans)
         recording = load.assemble(data, row, sensors, forward, noise_cov, to_mri)
         recording = load.with_samples_checked(recording)
+    announce(recording)
     return replace(recording, rng=np.random.default_rng(seed))
+
+
+def announce(recording: Recording) -> None:
+    """Issue a recording's warnings, where no report will show them."""
+    for doubt in recording.warnings:
+        warnings.warn(doubt, stacklevel=3)

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 from spharapy.datasets import load_eeg_256_channel_study
 
-from mebook.data.recordings.placement import place_template
+from mebook.data.recordings.heads import place
 from mebook.data.recordings.recording import Recording
 
 
@@ -21,7 +21,7 @@ def load_median_nerve() -> Recording:
     x, y, z = study["vertlist"].T / 1e3
     places = dict(zip(names, np.column_stack([-y, x, z]), strict=True))
     info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
-    head, anatomy = place_template(info, names)
+    head, anatomy, doubts = place(info, names)
     volts = (study["eegdata"] - study["eegdata"].mean(0)) * 1e-6
     evoked = mne.EvokedArray(
         volts,
@@ -32,4 +32,5 @@ def load_median_nerve() -> Recording:
         baseline=(None, -0.005),
         verbose="error",
     )
-    return Recording("1", evoked.comment, evoked, head, anatomy, tuple(names), {})
+    recording = Recording("1", evoked.comment, evoked, head, anatomy, tuple(names), {})
+    return recording.doubting(*doubts)

@@ -11,8 +11,10 @@ import numpy as np
 from scipy.linalg import orth
 from scipy.spatial import KDTree
 
+from mebook.data.recordings import mains
 from mebook.data.recordings.events import stimulus_samples
 from mebook.data.recordings.files import chunks
+from mebook.data.recordings.labels import reference_groups
 from mebook.data.recordings.sensors import NOISE_LEVELS
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.coils import Coils, is_compensable
@@ -72,6 +74,10 @@ class Recording:
         gone = {n: "dropped in the analysis" for n in self.channels if n not in kept}
         return replace(self, data=data, channels=kept, left_out=self.left_out | gone)
 
+    def doubting(self, *warnings: str) -> "Recording":
+        """The same recording with further warnings."""
+        return replace(self, warnings=tuple(dict.fromkeys(self.warnings + warnings)))
+
     def without_samples(self) -> "Recording":
         """The same recording cut to one sample, so that its memory can be freed."""
         info = self.data.info
@@ -102,9 +108,12 @@ class Recording:
         """The file's projectors and the EEG average reference, on these channels.
 
         It is applied to data and lead field alike, so it does not matter whether
-        the data have been through it before, or what their reference was.
+        the data have been through it before, or what their reference was. Channels
+        with different references, such as each side's ear, get an average each.
         """
-        vectors = [(self.types(names) == "eeg").astype(float)]
+        eeg = [n for n, k in zip(names, self.types(names), strict=True) if k == "eeg"]
+        groups = reference_groups(eeg)
+        vectors = [np.isin(names, group).astype(float) for group in groups]
         for projection in self.data.info["projs"]:
             for row in projection["data"]["data"]:
                 entries = dict(zip(projection["data"]["col_names"], row, strict=True))
@@ -217,6 +226,10 @@ class Recording:
         Trials at `times` must lie within the recording and outside bad segments.
         """
         return stimulus_samples(self.data, self.condition, times)
+
+    def line_frequency(self) -> float:
+        """The mains, 50 or 60 Hz: as the file says, or else as its hum shows, or else 50."""
+        return mains.line_frequency(self.data, list(self.channels))
 
     def band_problems(self, band: tuple[float, float]) -> list[str]:
         """Why these data cannot be filtered to `band`."""

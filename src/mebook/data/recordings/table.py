@@ -1,8 +1,6 @@
 """The study table: one row a recording, as CSV, TSV or xlsx."""
 
 import csv
-import glob
-import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -13,7 +11,7 @@ from typing import Any
 
 from mebook.base.errors import InputError, refuse
 from mebook.base.textfile import folded, local_path, read_bytes, read_text
-from mebook.data.recordings import bids
+from mebook.data.recordings import bids, inputs, sidecars
 
 REQUIRED = ("subject", "condition", "file")
 _PATHS = ("file", "trans", "subjects_dir", "forward", "noise_cov")
@@ -43,23 +41,10 @@ class Row:
     )  # changes with the files, so cached work is not reused
 
     def __post_init__(self) -> None:
-        watched = [*self.inputs, *[self.file.parent] * self.in_bids]
-        if self.subjects_dir:
-            for subject in ("", self.subject, f"sub-{self.subject}"):
-                watched += [
-                    self.subjects_dir / subject / part
-                    for part in ("bem", "surf", "mri")
-                ]
-        files = [f for path in watched for f in (sorted(path.rglob("*")) or [path])]
-        stats = [
-            (f.name, s.st_size, s.st_mtime_ns, s.st_ctime_ns)
-            for f in files
-            if f.is_file()
-            for s in [f.stat()]
-        ]
-        object.__setattr__(
-            self, "stamp", hashlib.sha256(repr(stats).encode()).hexdigest()
-        )
+        # Another version of a BIDS recording is not read, but the report names it.
+        others = bids.other_versions(self.file) if self.in_bids else []
+        stamp = " ".join([inputs.stamp(self.inputs), *(path.name for path in others)])
+        object.__setattr__(self, "stamp", stamp)
 
     def problem(self, cause: object) -> str:
         """`cause`, with the row and file that it concerns before each line."""
@@ -68,14 +53,15 @@ class Row:
 
     @property
     def inputs(self) -> list[Path]:
-        """The files that this row names, and those that its format keeps beside them."""
-        stem = glob.escape(self.file.stem)
-        beside = [f"{stem}{end}" for end in (".eeg", ".vmrk", ".fdt", "-[0-9]*.fif")]
-        parts = sorted(
-            path for pattern in beside for path in self.file.parent.glob(pattern)
-        )
-        named = (self.file, *parts, self.trans, self.forward, self.noise_cov)
-        return [path for path in dict.fromkeys(named) if path]
+        """Every existing file, or folder of a format, that reading this row touches."""
+        paths = [*inputs.parts(self.file), self.trans, self.forward, self.noise_cov]
+        if self.in_bids:
+            paths += sidecars.files(self.file)
+        if self.subjects_dir and (
+            folder := inputs.subject_in(self.subjects_dir, self.subject)
+        ):
+            paths += inputs.anatomy(folder)
+        return [path for path in dict.fromkeys(paths) if path and path.exists()]
 
 
 def read_table(path: Path, by_event: bool = False) -> tuple[list[Row], list[str]]:
