@@ -18,7 +18,7 @@ from mebook.numerics.arrays import Array
 from mebook.numerics.forward.geometry import Mesh, move
 
 _ONE_SPACE = "Make them from one source space with mne.morph_source_spaces."
-_UNREGISTERED, _UNRELATED = 0.012, 0.03  # m between paired sources
+_UNREGISTERED, _UNRELATED = 0.01, 0.03  # m between paired sources
 
 
 def given_recording(

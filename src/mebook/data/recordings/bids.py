@@ -14,7 +14,7 @@ _EXTENSIONS = (
     *(".fif", ".fif.gz", ".ds", ".con", ".sqd", "", ".pdf"),
     *(".vhdr", ".bdf", ".edf", ".set", ".cdt", ".mff", ".bin", ".raw", ".kdf"),
 )
-_VERSION = ("processing", "description", "reconstruction")
+_VERSION = ("processing", "description")
 
 
 def entries(root: Path, by_event: bool) -> Iterator[dict[str, Any]]:
@@ -35,7 +35,7 @@ def entries(root: Path, by_event: bool) -> Iterator[dict[str, Any]]:
         for folder in root.glob(pattern)
     ]
     paths = sorted((v[0] for folder in folders for v in _recordings(folder)), key=str)
-    kinds = {path: _kinds(path) if by_event else [] for path in paths}
+    kinds = _kinds(paths) if by_event else {path: [] for path in paths}
     evoking = {sidecars.entities(path)["task"] for path in paths if kinds[path]}
     for path in paths:
         named = sidecars.entities(path)
@@ -100,7 +100,13 @@ def doubts(path: Path) -> Iterator[str]:
         )
 
 
-def _kinds(path: Path) -> list[str]:
+def _kinds(paths: list[Path]) -> dict[Path, list[str]]:
     """The kinds of events. One that comes once, such as a start, is no condition."""
-    counts = Counter(k for _, _, k in sidecars.events(path) if marks.is_event(k))
-    return sorted([kind for kind, n in counts.items() if n > 1] or counts)
+    counts = {
+        path: Counter(
+            kind for *_, kind in sidecars.events(path) if marks.is_event(kind)
+        )
+        for path in paths
+    }
+    least = 2 if any(n > 1 for c in counts.values() for n in c.values()) else 1
+    return {p: sorted(k for k, n in c.items() if n >= least) for p, c in counts.items()}

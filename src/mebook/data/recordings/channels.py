@@ -90,7 +90,9 @@ def goes_by_names(info: mne.Info) -> bool:
     """Whether the file's electrodes have too few positions, so that names must serve."""
     eeg = [info["chs"][k] for k in mne.pick_types(info, eeg=True, exclude=())]
     n_placed = sum(map(has_position, eeg))
-    return n_placed < _FEWEST and n_placed <= len(eeg) / 2
+    if n_placed >= _FEWEST or n_placed > len(eeg) / 2:
+        return False
+    return n_placed < len(labels.ten_five([channel["ch_name"] for channel in eeg]))
 
 
 def _bipolar(info: mne.Info, eeg: list[str]) -> set[str]:

@@ -62,6 +62,12 @@ def epochs_of(epochs: mne.BaseEpochs, condition: str) -> mne.BaseEpochs:
     return epochs[wanted]
 
 
+def rename(epochs: mne.BaseEpochs, kinds: list[str]) -> None:
+    """Give each epoch another condition."""
+    epochs.event_id = {kind: k for k, kind in enumerate(dict.fromkeys(kinds), 1)}
+    epochs.events[:, 2] = [epochs.event_id[kind] for kind in kinds]
+
+
 def average_of(averages: list[mne.Evoked], condition: str) -> Any:
     """The average of a condition. Those that share its tag are pooled by their trials."""
     names = [str(average.comment) for average in averages]

@@ -8,10 +8,16 @@ import numpy as np
 from mebook.base.errors import InputError
 from mebook.data import template
 from mebook.data.recordings import inputs
-from mebook.data.recordings.placement import read_mesh
+from mebook.data.recordings.placement import own_head, read_mesh
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.fourier import Cortex
-from mebook.numerics.forward.geometry import Mesh, fit_sphere, resample, sphere_mesh
+from mebook.numerics.forward.geometry import (
+    Mesh,
+    depth_below,
+    fit_sphere,
+    resample,
+    sphere_mesh,
+)
 
 
 def own_cortex(folder: Path, n_vertices: int) -> Cortex:
@@ -28,6 +34,13 @@ def own_cortex(folder: Path, n_vertices: int) -> Cortex:
             )
         halves.append(pial)
         spheres.append(unit(sphere - fit_sphere(sphere)[0]))
+    if any(inputs.layer_files(folder)):
+        depths = depth_below(own_head(folder).inner_skull, np.vstack(halves)[::50])
+        if (outside := (depths < -0.005).mean()) > 0.1:
+            raise InputError(
+                f"{outside:.0%} of the cortex in {folder} lies outside its skull. Save "
+                "both in mm, in the frame of FreeSurfer's surfaces."
+            )
     return _resampled(halves, spheres, n_vertices)
 
 

@@ -14,6 +14,7 @@ from mebook.numerics.inverse.linalg import descending, numerical_rank
 # Data hold their noise and more. A covariance with this many times their variance in
 # some direction holds something that was taken out of them.
 _EXCESS = 8.0
+_STEADY_S = 0.3  # shorter data may lack a slow pattern by chance
 _OTHER_UNITS = 1e8
 _MOST_SAMPLES = 50_000
 _AGAIN = "Compute it from data that were processed in the same way."
@@ -37,10 +38,10 @@ def reconciled(recording: Recording) -> Recording:
         return recording  # it says nothing about directions
     recording = _at_one_grade(recording, names)
     samples = _samples(recording, names)
-    if samples.shape[1] < 20:
+    if samples.shape[1] < 20 or (noise := recording.noise(names)) is None:
         return recording
-    doubts = _other_rank(recording, names, samples)
-    doubts += _project_out_excess(recording, names, samples)
+    doubts = _other_rank(recording, names, noise, samples)
+    doubts += _project_out_excess(recording, names, noise, samples)
     return recording.doubting(*doubts)
 
 
@@ -67,10 +68,12 @@ def _share_projectors(recording: Recording, names: list[str]) -> None:
             recording.data.add_proj([projection], verbose="error")
 
 
-def _other_rank(recording: Recording, names: list[str], samples: Array) -> list[str]:
+def _other_rank(
+    recording: Recording, names: list[str], noise: Array, samples: Array
+) -> list[str]:
     levels = recording.noise_levels(names)[:, None]
     scaled = recording.projector(names) / levels
-    noise = scaled @ recording.noise(names) @ scaled.T
+    noise = scaled @ noise @ scaled.T
     rank, stated = numerical_rank(noise), recording.stated_rank(names)
     if rank > stated:
         return [
@@ -87,15 +90,16 @@ def _other_rank(recording: Recording, names: list[str], samples: Array) -> list[
 
 
 def _project_out_excess(
-    recording: Recording, names: list[str], samples: Array
+    recording: Recording, names: list[str], noise: Array, samples: Array
 ) -> list[str]:
     """Project out what only the covariance holds, such as blinks that ICA took from the data.
 
     Without those patterns, data from before and after the cleaning are the same.
     """
-    subspace, types = recording.subspace(names), recording.types(names)
-    noise = subspace @ recording.noise(names) @ subspace.T
-    samples = subspace @ samples
+    projector, types = recording.projector(names), recording.types(names)
+    noise = projector @ noise @ projector.T
+    samples = projector @ samples
+    limit = _EXCESS * max(1, _STEADY_S / recording.duration)
     doubts, added = [], []
     for kind in sorted(set(types)):
         own = types == kind
@@ -111,7 +115,7 @@ def _project_out_excess(
                 f"The noise covariance is {usual:.0e} times the variance of the {kind} "
                 "data. Check the units of both."
             )
-        excess = np.flatnonzero(ratios > _EXCESS * max(usual, 1))
+        excess = np.flatnonzero(ratios > limit * max(usual, 1))
         if len(excess) > rank / 4:
             raise InputError(
                 f"the noise covariance holds {len(excess)} patterns that the {kind} data "
@@ -150,7 +154,12 @@ def _at_one_grade(recording: Recording, names: list[str]) -> Recording:
     now = info.compensation_grade
     found = {grade: compensation.conversion(info, grade) for grade in range(4)}
     matrices = {g: x[0][np.ix_(rows, rows)] for g, x in found.items() if x}
-    unlike = {g: _unlike(noise, m[: len(meg)] @ samples) for g, m in matrices.items()}
+    # An average that calls itself a single trial may have forgotten its count.
+    by_level = getattr(recording.data, "nave", None) != 1
+    unlike = {
+        grade: _unlike(noise, matrix[: len(meg)] @ samples, by_level)
+        for grade, matrix in matrices.items()
+    }
     grade = min(unlike, key=unlike.__getitem__)
     if unlike[now] < _EXCESS * unlike[grade]:
         return recording
@@ -170,12 +179,17 @@ def _at_one_grade(recording: Recording, names: list[str]) -> Recording:
     )
 
 
-def _unlike(noise: Array, samples: Array) -> float:
-    """The largest factor between two covariances in their main directions, scale aside."""
-    scatter = samples @ samples.T
+def _unlike(noise: Array, samples: Array, by_level: bool) -> float:
+    """The largest factor between two covariances in their main directions.
+
+    Their overall levels count once more, or not at all.
+    """
+    scatter = samples @ samples.T / samples.shape[1]
     vectors = np.hstack([descending(x)[1] for x in (noise, scatter)])
-    ours, theirs = (((x @ vectors) * vectors).sum(0) for x in (noise, scatter))
-    ratios = np.log(np.maximum(ours, 1e-300) / np.maximum(theirs, 1e-300)).reshape(
-        2, -1
+    ours, theirs = (
+        np.log(np.maximum(((x @ vectors) * vectors).sum(0), 1e-300))
+        for x in (noise, scatter)
     )
-    return float(np.exp(np.abs(ratios[:, :5] - np.median(ratios[0])).max()))
+    ratios = (ours - theirs).reshape(2, -1)
+    level = np.median(ratios[0])
+    return float(np.exp(np.abs(ratios[:, :5] - level).max() + by_level * abs(level)))

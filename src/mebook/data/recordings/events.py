@@ -30,7 +30,7 @@ def _onsets(raw: mne.io.BaseRaw, condition: str) -> Array:
     notes, sfreq = raw.annotations, raw.info["sfreq"]
     starts = np.round((notes.onset - raw.first_time) * sfreq).astype(int)
     labels = [str(label) for label in notes.description]
-    names = [name for name in dict.fromkeys(labels) if marks.is_event(name)]
+    names = [name for name in dict.fromkeys(labels) if name and marks.is_event(name)]
 
     def annotated(chosen: list[str]) -> Array:
         return starts[[label in chosen for label in labels]]

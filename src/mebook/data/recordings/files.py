@@ -5,11 +5,13 @@ import struct
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from scipy.io import loadmat
 
 from mebook.base.errors import InputError
 from mebook.data.recordings import conditions, formats, inputs, sidecars
@@ -79,7 +81,7 @@ def open_data(path: Path, condition: str, in_bids: bool = False) -> Any:
     with reading(path, "file"):
         if cause := formats.unreadable(path):
             raise InputError(cause)
-        data = _read(path)
+        data = _read(path, condition)
         if isinstance(data, list):
             data = conditions.average_of(data, condition)
         if in_bids:
@@ -91,7 +93,7 @@ def open_data(path: Path, condition: str, in_bids: bool = False) -> Any:
         return data
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path, condition: str) -> Any:
     if path.name.lower().endswith((".fif", ".fif.gz")):
         return _fif(path)
     if path.is_dir() and path.suffix.lower() not in (".ds", ".mff", ".mefd"):
@@ -103,7 +105,7 @@ def _read(path: Path) -> Any:
         return mne.io.read_raw_bti(path, config, shape if shape.exists() else None)
     readers: dict[str, Callable[[Path], Any]] = {
         ".ds": _ctf,
-        ".set": _eeglab,
+        ".set": partial(_eeglab, condition=condition),
         ".edf": _edf,
         ".bdf": _edf,
         ".vhdr": _brainvision,
@@ -182,11 +184,29 @@ def _ctf(path: Path) -> Any:
     return [mne.EvokedArray(samples, raw.info, tmin, "average", n_averaged)]
 
 
-def _eeglab(path: Path) -> Any:
-    try:
+def _eeglab(path: Path, condition: str) -> Any:
+    with suppress(TypeError):  # MNE's way of saying that the file holds trials
         return mne.io.read_raw_eeglab(path)
-    except TypeError:  # MNE's way of saying that the file holds trials
-        return mne.read_epochs_eeglab(path)
+    epochs = mne.read_epochs_eeglab(path)
+    # MNE tags an epoch with all events in it, so a standard that a target follows
+    # would count as a target.
+    if any("/" in name for name in epochs.event_id):
+        kinds = _events_at_zero(path, 1e3 / epochs.info["sfreq"])
+        if len(kinds) == len(epochs) and conditions.tagged(condition, kinds):
+            conditions.rename(epochs, kinds)
+    return epochs
+
+
+def _events_at_zero(path: Path, step_ms: float) -> list[str]:
+    """The events that each EEGLAB epoch is locked to, if SciPy can read them."""
+    kinds = []
+    with suppress(NotImplementedError, KeyError, TypeError, ValueError):
+        content = loadmat(path, variable_names=["EEG", "epoch"], simplify_cells=True)
+        for epoch in content.get("EEG", content)["epoch"]:
+            types, times = (np.ravel(epoch[k]) for k in ("eventtype", "eventlatency"))
+            at_zero = types[np.abs(times.astype(float)) < step_ms]
+            kinds.append("/".join(str(k).removesuffix(".0") for k in at_zero) or "none")
+    return kinds
 
 
 def chunks(data: Any, names: list[str]) -> Iterator[Array]:

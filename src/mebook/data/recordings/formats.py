@@ -36,7 +36,9 @@ _FOREIGN = {
     ".erp": ("an ERPLAB average", "Give the EEGLAB .set file of its epochs."),
     ".study": ("an EEGLAB study", "List its .set files in the study table."),
     ".stc": ("a source estimate", "Give the sensors' data."),
-    **dict.fromkeys((".csv", ".tsv", ".xlsx"), ("a table of numbers", _ARRAY)),
+    **dict.fromkeys(
+        (".csv", ".tsv", ".txt", ".asc", ".xlsx"), ("a table of numbers", _ARRAY)
+    ),
     **dict.fromkeys((".npy", ".npz"), ("a NumPy array", _ARRAY)),
     **dict.fromkeys((".h5", ".hdf5"), ("an HDF5 file", _ARRAY)),
     **dict.fromkeys(
@@ -57,7 +59,7 @@ def unreadable(path: Path) -> str | None:
     suffix, start = path.suffix.lower(), _start(path)
     if start.startswith((b"version https://git-lfs", b"/annex/objects")):
         return "the file is a pointer of Git LFS or git-annex. Fetch its content."
-    if suffix == ".dat" and path.with_suffix(".mat").is_file():
+    if suffix == ".dat" and "SPM" in _matlab(path.with_suffix(".mat"))[0]:
         return unreadable(path.with_suffix(".mat"))
     if suffix == ".mat":
         return "the file is {}. {}".format(*_matlab(path))
@@ -92,7 +94,8 @@ def _matlab(path: Path) -> tuple[str, str]:
         variables = {name: kind for name, _, kind in whosmat(path)}
     except Exception:  # version 7.3, or no MATLAB file at all
         variables = {}
-    if "D" in variables or (not variables and path.with_suffix(".dat").is_file()):
+    hdf5 = _start(path).startswith(b"MATLAB 7.3")
+    if "D" in variables or (hdf5 and path.with_suffix(".dat").is_file()):
         return "an SPM data set", (
             "Give the recording that it was converted from, or save D.ftraw in MATLAB, "
             "read that with mne.io.read_raw_fieldtrip, and save it as FIF."
@@ -103,7 +106,8 @@ def _matlab(path: Path) -> tuple[str, str]:
         return "an EEGLAB structure", "Save it from EEGLAB as a .set file."
     if variables and "struct" not in variables.values():
         return "a MATLAB array", _ARRAY
-    return "a MATLAB structure, which does not describe its sensors fully", (
+    kind = "in MATLAB's 7.3 format (HDF5)" if hdf5 else "a MATLAB structure"
+    return f"{kind}, and does not describe its sensors fully", (
         "If it is FieldTrip's, read it with mne.io.read_raw_fieldtrip and the original "
         "file's info, and save it as FIF."
     )

@@ -45,23 +45,22 @@ def adopt_sensors(
 
 
 def _same_position(info: mne.Info, names: list[str], forward: mne.Forward) -> list[str]:
-    model = forward["info"]
-    if not names or (helmet.is_unmeasured(info) and not helmet.is_unmeasured(model)):
-        in_head = [sensor_positions(x, names) for x in (info, model) if x["dev_head_t"]]
-        if names and len(in_head) == 2 and _apart(*in_head) < _DOUBTFUL_SHIFT:
-            return []
+    model, shift = forward["info"], np.inf
+    if names and info["dev_head_t"] is not None:
+        shift = _apart(sensor_positions(info, names), sensor_positions(model, names))
+    if shift <= _DOUBTFUL_SHIFT:
+        return []
+    lost = helmet.is_unmeasured(info) and not helmet.is_unmeasured(model)
+    if shift == np.inf or lost:
         info["dev_head_t"] = model["dev_head_t"]
         return [
             "The data have no head position of their own, so the forward model's could "
             "not be checked."
         ]
-    if info["dev_head_t"] is None:
-        info["dev_head_t"] = model["dev_head_t"]
-    shift = _apart(sensor_positions(info, names), sensor_positions(model, names))
     said = f"for another head position: its sensors are {shift * 1e3:.0f} mm from the data's"
     if not shift <= _WRONG_SHIFT:
         raise InputError(f"the forward model is {said}. {_REMEDY}.")
-    return [f"The forward model is {said}. {_REMEDY}."] * (shift > _DOUBTFUL_SHIFT)
+    return [f"The forward model is {said}. {_REMEDY}."]
 
 
 def _apart(ours: Array, theirs: Array) -> float:
@@ -89,10 +88,8 @@ def _upright(names: list[str], forward: mne.Forward) -> list[str]:
     if not (named := axes.align(names, points)):
         return []
     # A head may lie askew in a scanner, and a sphere model has no anatomy to turn against.
-    anatomical = forward["src"].kind != "discrete" and forward["src"][0].get(
-        "subject_his_id"
-    )
-    anatomical = anatomical or not np.allclose(to_mri, np.eye(4))
+    subject = forward["src"][0].get("subject_his_id")
+    anatomical = subject or not np.allclose(to_mri, np.eye(4))
     if named.is_mirrored or (anatomical and named.is_gross):
         raise InputError(
             f"the forward model's electrode axes are {named.fault} against their names. "

@@ -60,11 +60,7 @@ def place(
         )
     elif folder and to_mri is not None:
         found = _own(info, meg, folder, to_mri)
-        if eeg and not found.head.layers:
-            raise InputError(
-                "EEG needs three BEM surfaces, and subjects_dir has only the inner "
-                "skull. Add outer_skull.surf and outer_skin.surf."
-            )
+        doubts += _check_layers(found.head) if eeg else []
         found = _with_electrodes(found, info, eeg, "trans")
     elif meg:
         found = _with_electrodes(_in_helmet(info, meg), info, eeg, "the head shape")
@@ -135,6 +131,25 @@ def _own(info: mne.Info, meg: list[str], folder: Path, to_mri: Array) -> Placed:
         doubts = doubts + _against_digitised(head, info)
         doubts += helmet.check_seat(head, info, meg, "trans and the head position")
     return Placed(head, f"the subject's own{how}", doubts)
+
+
+def _check_layers(head: Head) -> list[str]:
+    if not head.layers:
+        raise InputError(
+            "EEG needs three BEM surfaces, and subjects_dir has only the inner skull. "
+            "Add outer_skull.surf and outer_skin.surf."
+        )
+    # The layers' vertices lie on the same rays.
+    middle = head.inner_skull.vertices.mean(0)
+    radii = [np.linalg.norm(layer.vertices - middle, axis=1) for layer in head.layers]
+    crossed = (np.diff(radii, axis=0) <= 0).any(0).mean()
+    said = (
+        f"BEM surfaces cross each other over {crossed:.1%} of the head. Inner skull, "
+        "outer skull and scalp must each lie within the next."
+    )
+    if crossed > 0.2:
+        raise InputError(f"the {said}")
+    return [f"The {said}"] * bool(crossed)
 
 
 def _against_digitised(head: Head, info: mne.Info) -> list[str]:

@@ -91,9 +91,10 @@ def check_seat(head: Head, info: mne.Info, names: list[str], given: str) -> list
     over = rays @ upward > 0.75
     gap = gaps[over].min() if over.sum() >= 3 else gaps.min()
     unmeasured = is_unmeasured(info) and not is_worn(info, names)
-    if unmeasured and (gap > _DOUBTFUL_GAP or gaps.min() < _CLEARANCE):
+    if unmeasured and (gap > _DOUBTFUL_GAP or gaps.min() < -_CLEARANCE):
         raise InputError(NOT_COREGISTERED)
-    if gap > _IMPOSSIBLE_GAP or rays.mean(0) @ upward < -0.3:
+    below = rays.mean(0) @ upward < -0.3 and not is_worn(info, names)
+    if gap > _IMPOSSIBLE_GAP or below:
         raise InputError(
             f"the MEG sensors are not around the head: {gap * 1e3:.0f} mm from its "
             f"scalp, or below it. Check {given}, and that positions are in metres."

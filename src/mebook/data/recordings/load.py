@@ -14,7 +14,7 @@ from mebook.data.recordings import bids, covariances, files, heads, helmet, plac
 from mebook.data.recordings.channels import choose_channels
 from mebook.data.recordings.compensation import match_compensation
 from mebook.data.recordings.recording import Recording
-from mebook.data.recordings.sensors import Sensors
+from mebook.data.recordings.sensors import NOISE_LEVELS, SHOWN_IN, Sensors
 from mebook.data.recordings.table import Row
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.coils import Coils, is_compensable
@@ -117,7 +117,21 @@ def with_samples_checked(recording: Recording) -> Recording:
         )
     kept = tuple(name for name in names if name not in flat)
     recording = replace(recording, channels=kept, left_out=recording.left_out | flat)
-    return covariances.reconciled(recording)
+    sizes = (high - low)[~still] / recording.noise_levels(list(kept))
+    return covariances.reconciled(recording.doubting(*_odd_units(recording, sizes)))
+
+
+def _odd_units(recording: Recording, sizes: Array) -> Iterator[str]:
+    """`sizes` are the channels' ranges, in units of their typical noise."""
+    types = recording.types(list(recording.channels))
+    for kind in sorted(set(types[sizes > 0])):
+        if not 1e-3 < (size := np.median(sizes[types == kind])) < 1e7:
+            unit, per_si = SHOWN_IN[kind]
+            yield (
+                f"The {kind} data span {size * NOISE_LEVELS[kind] * per_si:.0e} {unit}, "
+                "so their unit seems wrong, and with it the sources' strengths. MNE "
+                "expects volts and tesla."
+            )
 
 
 def problems(

@@ -14,7 +14,7 @@ import numpy as np
 from mebook.base.errors import InputError
 from mebook.base.textfile import folded, read_text
 from mebook.data import template
-from mebook.data.recordings import marks
+from mebook.data.recordings import conditions, marks
 from mebook.data.recordings.sensors import has_position
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.geometry import move
@@ -127,7 +127,7 @@ def events(path: Path) -> list[tuple[float, float, str]]:
     """The onset, duration and kind of a recording's events."""
     rows = _nearest_table(path, "events.tsv")
     of = f"events file of {path.name}"
-    if rows and not any("onset" in row for row in rows):
+    if rows and not any(_TIME_COLUMNS & set(row) for row in rows):
         raise InputError(
             f"the {of} gives no onset. It needs that column, and tabs between cells."
         )
@@ -169,6 +169,11 @@ def apply(path: Path, data: Any) -> None:
     if not (found := events(path)):
         return
     if isinstance(data, mne.io.BaseRaw):
+        if (late := np.mean([event[0] > data.times[-1] for event in found])) > 0.8:
+            raise InputError(
+                f"{late:.0%} of the events file's onsets lie beyond the recording's end. "
+                "Give them in seconds from its first sample."
+            )
         found += [(*span, "BAD_in_the_file") for span in marks.spoilt(data)]
         data.set_annotations(mne.Annotations(*zip(*found, strict=True)))
     elif isinstance(data, mne.BaseEpochs):
@@ -181,8 +186,7 @@ def _name_epochs(kinds: list[str], epochs: mne.BaseEpochs) -> None:
             f"the file holds {len(epochs.events)} epochs and its events file "
             f"{len(kinds)} events, so they cannot be paired. Name it in a study table."
         )
-    epochs.event_id = {kind: k for k, kind in enumerate(dict.fromkeys(kinds), 1)}
-    epochs.events[:, 2] = [epochs.event_id[kind] for kind in kinds]
+    conditions.rename(epochs, kinds)
 
 
 def _channel_named(name: str, names: list[str]) -> str | None:

@@ -9,7 +9,7 @@ from mebook.data.recordings.files import chunks
 from mebook.numerics.arrays import Array
 
 _SUMMED = ("STI101", "STI 014")  # hold the sum of the single lines beside them
-_SETTLING_S, _SETTLING_SAMPLES = 0.003, 2  # lines do not all switch at once
+_SETTLING_S, _SETTLING_SAMPLES = 0.004, 2  # lines do not all switch at once
 
 Events = dict[str, Array]  # the onsets of each code
 
@@ -22,6 +22,8 @@ def decode(values: Array, sfreq: float) -> Events:
     starts = np.flatnonzero(np.diff(values, prepend=values[0] - 1))
     lengths = np.diff(starts, append=len(values))
     stuck = np.bitwise_and.reduce(values[starts])  # lines that are never off
+    if np.median(values) != stuck:  # no resting level, so only the upper byte is idle
+        stuck &= 0xFF00
     codes = values[starts] ^ stuck
     brief = (lengths <= _settling(sfreq)) & (codes > 0)
     for k in np.flatnonzero(brief[:-1] & (codes[1:] > 0))[::-1]:
