@@ -38,6 +38,7 @@ def stimuli(root):
         ({"trial_type": "abab", "value": ["n/a", "x", 1, 2]}, "ab"),
         ({"value": "1212"}, "12"),
         ({"value": ["1.0", "2.0", "1", "2"]}, "12"),
+        ({"Trial Type": "abab", "word": ['"Go', "on", "then", "now"]}, "ab"),
         ({"stim_type": "abab"}, "ab"),
         ({"trial_type": ["n/a"] * 4, "value": "1212"}, "12"),
         ({"trial_type": ["a", "a/b", '"a"', "a/b "]}, ["a", "a/b"]),

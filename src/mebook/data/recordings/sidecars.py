@@ -87,14 +87,15 @@ def table(path: Path) -> list[dict[str, str]]:
     """The rows of a TSV file, without the cells that are empty or n/a."""
     if not path.is_symlink() and not path.exists():
         return []
-    text = StringIO(read_text(path, "BIDS file"), newline=None)
+    text = read_text(path, "BIDS file")
     try:
-        lines = [cells for cells in csv.reader(text, delimiter="\t") if any(cells)]
-    except csv.Error as error:
-        raise InputError(f"{path} cannot be read ({error}).") from None
+        read = list(csv.reader(StringIO(text, newline=None), "excel-tab", strict=True))
+    except csv.Error:  # a quotation mark that is part of the text
+        read = [line.split("\t") for line in text.splitlines()]
+    lines = [cells for cells in read if any(cells)]
     return [
         {
-            folded(column): cell.strip()
+            folded(column).replace(" ", "_"): cell.strip()
             for column, cell in zip(lines[0], cells, strict=False)
             if cell.strip() not in ("", "n/a", "NaN", "nan")
         }
