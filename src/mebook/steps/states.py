@@ -120,7 +120,7 @@ def filter_rest(recorded: Any) -> Rest:
     good = continuous.good_samples(data, continuous.fast_power(data))
     band = (_BAND[0], min(_BAND[1], 0.45 * data.sfreq))
     sos = signal.butter(4, band, "bandpass", fs=data.sfreq, output="sos")
-    line = 60 if recording.data.info["line_freq"] == 60 else 50
+    line = recording.line_frequency()
     if (notch := np.add(_NOTCH, line - 50))[1] < data.sfreq / 2:
         sos = np.vstack(
             [sos, signal.butter(4, notch, "bandstop", fs=data.sfreq, output="sos")]
