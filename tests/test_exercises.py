@@ -8,7 +8,6 @@ from scipy import stats
 
 from mebook.pages import exercises, widgets
 from mebook.press import export, source
-from mebook.studies.catalogue import CHAPTERS
 from mebook.studies.luckhoo2014 import idea_figures as figures
 
 # A slip in the solution's text, and a word from the hint that it should get.

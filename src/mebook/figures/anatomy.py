@@ -120,7 +120,7 @@ def surface(
         ]
     light = 0.45 + 0.55 * np.clip(normals[order] @ [-0.25, 0.35, 0.9], 0, 1)
     faces = PolyCollection(
-        list(corners[order, :, :2]),
+        corners[order, :, :2],  # type: ignore[arg-type]  # as an array, it is far quicker
         facecolors=colours * light[:, None],
         linewidths=0,
         antialiaseds=False,

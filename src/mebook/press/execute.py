@@ -14,7 +14,7 @@ from mebook.base import places
 from mebook.base.hashes import sha256
 from mebook.data import manifest
 from mebook.press import archive, source
-from mebook.press.kernel import run_notebook
+from mebook.press.kernel import run_notebooks
 from mebook.running import memory, workers
 
 _NOTEBOOK = ".executed.ipynb"
@@ -65,45 +65,45 @@ def _runs(cell: NotebookNode) -> bool:
 
 
 def _run(jobs: Sequence[Job], todo: list[int]) -> Iterator[int]:
-    """Two pages at a time, where there are cores for that: much of a page is serial."""
+    """Two kernels at a time, where there are cores for that: much of a page is serial."""
+    # Short pages of a kind share a kernel, whose start takes as long as they do.
+    batches = [[k] for k in reversed(todo) if jobs[k].page == "analysis"]
+    for kind in ("idea", "findings"):
+        batches += filter(None, [[k for k in todo if jobs[k].page == kind]])
     cores = memory.workers(None)
-    lanes = min(2, cores, len(todo))
+    lanes = min(2, cores, len(batches))
     watched = sys.stderr.isatty() and lanes == 1
 
-    def call(k: int) -> tuple[Any, ...]:
-        job = jobs[k]
+    def call(number: int) -> tuple[Any, ...]:
+        batch = [jobs[k] for k in batches[number]]
         environment = {
-            "MEBOOK_OUT": str(job.folder),
+            "MEBOOK_OUT": str(batch[0].folder),
             "MEBOOK_TERMINAL": "bars" if watched else "lines",
         }
         if lanes > 1:
             environment |= {
                 "LOKY_MAX_CPU_COUNT": str(cores // 2),
+                "OMP_NUM_THREADS": str(cores // 2),
                 "MEBOOK_TERMINAL": "quiet",
             }
-        return (
-            run_notebook,
-            job.name,
-            job.folder / _NOTEBOOK,
-            job.changes,
-            environment,
-            watched,
-        )
+        paths = {job.name: job.folder / _NOTEBOOK for job in batch}
+        return run_notebooks, paths, batch[0].changes, environment, watched
+
+    def names(number: int) -> str:
+        return ", ".join(jobs[k].name for k in batches[number])
 
     if lanes > 1:
         print(f"Running {len(todo)} pages", file=sys.stderr)
-        # The longest first: analyses, from the last chapter back.
-        todo = sorted(todo, key=lambda k: (jobs[k].page != "analysis", -k))
-        for k, _ in workers.on_cores(todo, call, lanes):
-            print(f"{jobs[k].name}: done", file=sys.stderr)
-            yield k
+        for number, _ in workers.on_cores(list(range(len(batches))), call, lanes):
+            print(f"{names(number)}: done", file=sys.stderr)
+            yield from batches[number]
         workers.close_pool()
         return
-    for k in todo:
+    for number, batch in enumerate(batches):
         if not watched:
-            print(f"{jobs[k].name}: running", file=sys.stderr)
-        run_notebook(*call(k)[1:])
-        yield k
+            print(f"{names(number)}: running", file=sys.stderr)
+        run_notebooks(*call(number)[1:])
+        yield from batch
 
 
 def _merged(cells: list[NotebookNode], job: Job) -> Iterator[NotebookNode]:

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Mapping
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,8 +14,17 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
+from nbformat.v4 import new_code_cell
 
 from mebook.base.errors import InputError, RunError
+from mebook.press import source
+
+_RESET = "%reset -f"
+# By default glibc hands every large temporary array back, and then faults it in again.
+_ALLOCATOR = {
+    "MALLOC_MMAP_THRESHOLD_": "33554432",
+    "MALLOC_TRIM_THRESHOLD_": "134217728",
+}
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -36,20 +46,23 @@ class _OwnKernel(AsyncKernelManager):
         await self.cleanup_resources()  # type: ignore[misc]
 
 
-def run_notebook(
-    name: str,
-    path: Path,
+def run_notebooks(
+    paths: Mapping[str, Path],
     changes: Mapping[str, Any],
     environment: Mapping[str, str],
     bar: bool,
 ) -> None:
-    """Execute the notebook at `path` with other parameters, and write it back."""
+    """Execute the named notebooks in one kernel, each with no variables, and write them back."""
+    name = " or ".join(paths)
+    first, *others = (nbformat.read(path, 4).cells for path in paths.values())
+    for cells in others:
+        first += [new_code_cell(_RESET), *cells]
     logging.getLogger("papermill").setLevel(logging.ERROR)
     before = dict(os.environ)
-    os.environ.update(environment)
+    os.environ.update({**_ALLOCATOR, **before, **environment})
     try:
         executed = papermill.execute_notebook(
-            path,
+            source.notebook(first),
             None,
             dict(changes),
             progress_bar=bar and {"desc": name},
@@ -70,4 +83,9 @@ def run_notebook(
     finally:
         os.environ.clear()
         os.environ.update(before)
-    nbformat.write(executed, path)
+    pages = groupby(executed.cells, lambda cell: cell.source == _RESET)
+    parts = [list(cells) for reset, cells in pages if not reset]
+    for path, cells in zip(paths.values(), parts, strict=True):
+        for count, cell in enumerate(cells, 1):
+            cell.execution_count = count
+        nbformat.write(source.notebook(cells), path)

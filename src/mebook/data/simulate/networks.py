@@ -123,7 +123,9 @@ def simulate_networks(
     pattern, mains = draw_artefacts(rng, info, n, "open")["mains"]
     for channel, size in zip(samples, pattern, strict=True):
         channel += size * mains
-    return Rest(mne.io.RawArray(samples, info, verbose="error"), states)
+    raw = mne.io.RawArray(samples, info, verbose="error")
+    raw.info["line_freq"] = c.MAINS_HZ
+    return Rest(raw, states)
 
 
 def _networks(rng: np.random.Generator, n: int, sfreq: float) -> tuple[Array, Array]:

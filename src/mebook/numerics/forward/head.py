@@ -103,7 +103,7 @@ def bem_solution(layers: tuple[Mesh, ...]) -> mne.bem.ConductorModel:
     )
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _solved(contents: tuple[tuple[bytes, bytes], ...]) -> mne.bem.ConductorModel:
     layers = [
         Mesh(

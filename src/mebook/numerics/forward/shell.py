@@ -5,6 +5,8 @@ model starts from a sphere's lead field and subtracts the gradient of the
 harmonic function that best cancels that component.
 """
 
+from functools import lru_cache
+
 import mne
 import numpy as np
 
@@ -55,9 +57,8 @@ class Shell:
         leak = np.einsum(
             "mvi,vi->vm", sensor_fields(coils, vertices, self.centre), normals
         )
-        design = np.einsum("hvi,vi->vh", self._gradients(vertices), normals)
-        scale = np.linalg.norm(design, axis=0)
-        self.amounts = (np.linalg.pinv(design / scale) @ leak / scale[:, None]).T
+        inverse, scale = _least_squares(inner_skull)
+        self.amounts = (inverse @ leak / scale[:, None]).T
 
     def fields(self, positions: Array, directions: Array | None = None) -> Array:
         """Lead fields (channels, positions, 3), or (channels, positions) along `directions`."""
@@ -82,6 +83,16 @@ class Shell:
 
     def _gradients(self, points: Array) -> Array:
         return _harmonic_gradients((points - self.centre) / self.radius)
+
+
+@lru_cache(maxsize=2)
+def _least_squares(skull: Mesh) -> tuple[Array, Array]:
+    """The pseudo-inverse of the harmonics' normal slopes at unit length, and their lengths."""
+    centre, radius = fit_sphere(skull.vertices)
+    gradients = _harmonic_gradients((skull.vertices - centre) / radius)
+    design = np.einsum("hvi,vi->vh", gradients, skull.normals)
+    scale = np.linalg.norm(design, axis=0)
+    return np.linalg.pinv(design / scale), scale
 
 
 def checked_geometry(
