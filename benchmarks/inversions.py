@@ -38,7 +38,7 @@ def group() -> Iterator[Result]:
             visit.info, person.head.layers, person.head.locate(mesh.vertices)
         )
         fields = np.einsum("cvi,vi->cv", fields, mesh.normals)[good]
-        average = trials.mean(0)[good] * 1e6
+        average = trials.mean(0, float)[good] * 1e6
         head = GroupHead(fields - fields.mean(0), mesh, 256)
         times = np.arange(-100, 101) / 2000
         subjects.append(

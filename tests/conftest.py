@@ -1,5 +1,6 @@
 import os
 import shutil
+from itertools import dropwhile
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -105,7 +106,7 @@ def pasted(chapter, p):
     return script["analyse"]
 
 
-def run_page(chapter, edit=str, **changes):
+def run_page(chapter, **changes):
     """The variables of an analysis page that was run here, without its pictures."""
     parameters, setup, *cells = code_cells(chapter)
     variables = {"__name__": "__main__"}
@@ -115,11 +116,18 @@ def run_page(chapter, edit=str, **changes):
     page = variables["page"]
     variables["figures"] = page.figure = page.slider = page.public = MagicMock()
     for cell in cells:
-        exec(
-            edit(cell.source) if source.has_tag(cell, "analysis") else cell.source,
-            variables,
-        )
-    return SimpleNamespace(**variables)
+        exec(cell.source, variables)
+    return SimpleNamespace(**variables, namespace=variables)
+
+
+def rerun(chapter, before, edit):
+    """The page's variables after an edit to `analyse`, and a run of the cells from there."""
+    cells = list(
+        dropwhile(lambda c: not source.has_tag(c, "analysis"), code_cells(chapter))
+    )
+    for code in [edit(cells[0].source), *(cell.source for cell in cells[1:])]:
+        exec(code, before.namespace)
+    return SimpleNamespace(**before.namespace)
 
 
 def relative_error(ours, theirs):

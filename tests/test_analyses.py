@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from conftest import pasted, run_page, settings_of
+from conftest import pasted, rerun, run_page, settings_of
 from released import assert_same_results
 
 import mebook
@@ -63,13 +63,15 @@ def test_the_simulation_gives_the_releases_numbers_and_follows_an_edit(
     assert_same_results(tmp_path / "out", "simulated", chapter)
 
     # Another process, with other cell numbers, finds all of it in the cache.
-    again, edited = run_page(chapter), run_page(chapter, solution(chapter))
+    again = run_page(chapter)
+    before, metrics = dict(again.page.tables), dict(again.page.metrics)
+    edited = rerun(chapter, again, solution(chapter))
     mapped = "together" if chapter == "group-inversion" else "results"
     assert getattr(again, mapped).computed == 0
     assert getattr(edited, mapped).computed == len(getattr(edited, mapped))
 
     # What each solution says will happen.
-    before, after = again.page.tables, edited.page.tables
+    after = edited.page.tables
     if chapter == "weights-normalisation":
         raw, old, new = (
             x.tests[kind, "mean"].t
@@ -82,7 +84,7 @@ def test_the_simulation_gives_the_releases_numbers_and_follows_an_edit(
         assert np.corrcoef(raw, old)[0, 1] < 0.9 < np.corrcoef(raw, new)[0, 1] < 1
     elif chapter == "group-inversion":
         old, new = (
-            pd.Series(x.page.metrics["mean_free_energy"]) for x in (again, edited)
+            pd.Series(x["mean_free_energy"]) for x in (metrics, edited.page.metrics)
         )
         assert (new - old).drop("MN").max() < 0 and new.MN == old.MN
     else:

@@ -8,6 +8,7 @@ from io import BytesIO
 
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
@@ -18,9 +19,8 @@ _SWITCH = (
     "box.querySelector('output').textContent = all[this.value].alt;"
 )
 
-_LARGE = (
-    150_000  # bytes of a PNG, above which it gets a palette: a report holds it thrice
-)
+# Bytes of a PNG, above which it gets a palette: a run's folder holds it thrice.
+_LARGE = 150_000
 
 # Suffixes of column names, and how a page writes the unit.
 _UNITS = {
@@ -37,13 +37,18 @@ _UNITS = {
 
 def png(figure: Figure, small: bool = False) -> bytes:
     """Render a figure. A small one has fewer pixels, for sliders."""
-    buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=115 if small else 150, facecolor="white")
-    if small or buffer.tell() > _LARGE:
-        method = Image.Quantize.FASTOCTREE if small else Image.Quantize.MAXCOVERAGE
-        image = Image.open(buffer).convert("RGB").quantize(255, method)
-        image.save(buffer := BytesIO(), "png")
-    return buffer.getvalue()
+    figure.set(dpi=115 if small else 150, facecolor="white")
+    (canvas := FigureCanvasAgg(figure)).draw()  # savefig would draw twice
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    def encoded(image: Image.Image) -> bytes:
+        image.save(buffer := BytesIO(), "png", dpi=(figure.dpi, figure.dpi))
+        return buffer.getvalue()
+
+    if not small and len(whole := encoded(image)) <= _LARGE:
+        return whole
+    method = Image.Quantize.FASTOCTREE if small else Image.Quantize.MAXCOVERAGE
+    return encoded(image.quantize(255, method))
 
 
 def stamped(figure: Figure, kind: str) -> Figure:

@@ -55,9 +55,8 @@ class Page:
         self, chapter: str, namespace: Mapping[str, Any] | None = None
     ) -> None:
         self.chapter = catalogue.known(chapter)
-        self._kind = (
-            ""  # where the same cells serve both kinds of data, outputs name theirs
-        )
+        # Where the same cells serve both kinds of data, outputs name theirs.
+        self._kind = ""
         self._out = Outputs(None) if namespace is None else Outputs.as_asked()
         self.metrics = self._out.metrics
         style.use()
@@ -72,9 +71,7 @@ class Page:
         catalogue.check_inputs(chapter, self.settings)
         if chapter in catalogue.PAPERS:
             self._kind = "Recorded" if self.settings.study else "Simulated"
-            threadpool_limits(
-                1
-            )  # so that the page's own steps round as the workers' do
+            threadpool_limits(1)  # to round as the workers do
 
     @cached_property
     def _study(self) -> Study:
@@ -184,8 +181,12 @@ class Page:
     def readings(self, readings: Iterable[Reading]) -> None:
         """Show what was read from each recording, and the channels that were left out.
 
-        Of a simulation, the first four recordings are shown.
+        Of a simulation, its size and the first four recordings are shown.
         """
+        if not self.settings.study:
+            self.view(
+                self.settings.reductions(), "This run's size, and the published one."
+            )
         shown = list(readings)[: None if self.settings.study else 4]
         which = "Every recording." if self.settings.study else "The first recordings."
         self.view(report.facts_table(shown), which)

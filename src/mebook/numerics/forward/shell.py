@@ -65,24 +65,16 @@ class Shell:
         blocks = []
         for k in range(0, len(positions), _BLOCK):
             some = positions[k : k + _BLOCK]
-            parts = [
-                sensor_fields(self.coils, some, self.centre),
-                self._gradients(some),
-            ]
-            if directions is not None:
-                parts = [
-                    np.einsum("mpi,pi->mp", part, directions[k : k + _BLOCK])
-                    for part in parts
-                ]
-            blocks.append(
-                to_channels(
-                    self.coils, parts[0] - np.tensordot(self.amounts, parts[1], 1)
-                )
-            )
+            along = None if directions is None else directions[k : k + _BLOCK]
+            sphere = sensor_fields(self.coils, some, self.centre)
+            if along is not None:
+                sphere = np.einsum("mpi,pi->mp", sphere, along)
+            correction = np.tensordot(self.amounts, self._gradients(some, along), 1)
+            blocks.append(to_channels(self.coils, sphere - correction))
         return np.concatenate(blocks, axis=1)
 
-    def _gradients(self, points: Array) -> Array:
-        return _harmonic_gradients((points - self.centre) / self.radius)
+    def _gradients(self, points: Array, along: Array | None) -> Array:
+        return _harmonic_gradients((points - self.centre) / self.radius, along)
 
 
 @lru_cache(maxsize=2)
@@ -124,9 +116,10 @@ def checked_geometry(
     return coils, positions
 
 
-def _harmonic_gradients(points: Array) -> Array:
+def _harmonic_gradients(points: Array, along: Array | None = None) -> Array:
     """Gradients (harmonics, points, 3) of the real solid harmonics of degree 1 up.
 
+    With `along`, only the component (harmonics, points) in each point's direction.
     Uses R(l, m) = r^l P(l, m) exp(i m phi) / (l + m)!, whose derivatives are again
     such functions: d/dz lowers l, and d/dx -+ i d/dy lowers l and steps m.
     """
@@ -139,13 +132,17 @@ def _harmonic_gradients(points: Array) -> Array:
         for m in range(n):
             before = r2 * solid[n - 2, m] if n > 1 else 0
             solid[n, m] = ((2 * n - 1) * z * solid[n - 1, m] - before) / (n**2 - m**2)
-    out = np.empty((_N_HARMONICS, len(points), 3))
+    out = np.empty((_N_HARMONICS, len(points), *[3] * (along is None)))
+    across = 0j if along is None else along[:, :2] @ [0.5, 0.5j]
     rows = iter(out)
     for n, lower in enumerate(solid, start=1):
         for m in range(n + 1):
             down = lower[m - 1] if m else -lower[1].conj()
             up = lower[m + 1]
-            gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
+            if along is None:
+                gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
+            else:
+                gradient = down * across - up * np.conj(across) + lower[m] * along[:, 2]
             next(rows)[:] = gradient.real
             if m:
                 next(rows)[:] = gradient.imag

@@ -78,11 +78,13 @@ def cut_data(trials: Trials) -> Figure:
     left.plot(windows.times * 1e3, courses.mean(0), color="black", lw=2)
     for name, colour in [("baseline", BLUE), ("active", VERMILION)]:
         span = np.multiply(getattr(windows, name), 1e3)
-        left.axvspan(*span, color=colour, alpha=0.12, lw=0, label=name)
+        left.axvspan(*span, color=colour, alpha=0.12, lw=0)
+        place = {"transform": left.get_xaxis_transform(), "ha": "center", "va": "top"}
+        left.text(span.mean(), 0.99, name, color=colour, **place)
     left.set(
         xlabel="Time (ms)", ylabel=unit, title="The strongest channel, and its mean"
     )
-    left.legend(ncols=2, loc="upper left")
+    left.margins(y=0.12)
     variances = np.array([trial.var(1) for trial in samples])
     kept = typical_trials(variances, trials.pipeline, types)
     scales = [UNITS[trials.pipeline.units][kind] ** 2 for kind in types]

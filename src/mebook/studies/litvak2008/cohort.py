@@ -85,7 +85,7 @@ def _visit(seed: int, size: Size, subject: int, number: int) -> tuple[Recording,
     visit = simulate_visit(rng, person, size.n_stimuli, size.stimulus_hz, size.sfreq)
     trials, good = preprocess(visit)
     evoked = mne.EvokedArray(
-        trials.mean(0), visit.info, _EPOCH[0], nave=len(trials), verbose="error"
+        trials.mean(0, float), visit.info, _EPOCH[0], nave=len(trials), verbose="error"
     )
     names = np.array(visit.info.ch_names)
     recording = Recording(
@@ -99,8 +99,8 @@ def _visit(seed: int, size: Size, subject: int, number: int) -> tuple[Recording,
         truth=visit.source_mni,
     )
     signs = rng.permutation(np.resize([1, -1], len(trials) // 2 * 2))
-    cancelled = np.zeros(evoked.data.shape)
-    cancelled[good] = np.tensordot(signs, trials[: len(signs), good], 1) / len(signs)
+    cancelled = np.einsum("t,tcs->cs", signs, trials[: len(signs)]) / len(signs)
+    cancelled[~good] = 0
     return recording, cancelled
 
 
@@ -113,7 +113,7 @@ def preprocess(visit: Visit) -> tuple[Array, Array]:
     trials = cut(visit.samples, visit.onsets, epoch_times(sfreq, _EPOCH), sfreq)
     beyond = np.abs(trials).max(2) > _REJECT
     good = beyond.mean(0) <= _BAD_SHARE
-    return trials[~beyond[:, good].any(1)].astype(float), good
+    return trials[~beyond[:, good].any(1)], good
 
 
 def check(settings: Settings) -> None:

@@ -46,7 +46,7 @@ def modes(subject: Modes) -> Figure:
     left.set(xlabel="Time (ms)", ylabel="Weight")
     left.set_title(f"Modes that hold {subject.share:.1%} of the tapered variance")
     right.set(xlabel="Mode", ylabel="Share of what is kept (%)")
-    right.set_xticks(range(1, len(powers) + 1))
+    right.set(xticks=range(1, 9), xlim=(0.4, 8.6))
     return figure
 
 
