@@ -81,7 +81,8 @@ def test_the_simulation_gives_the_releases_numbers_and_follows_an_edit(
                 (edited, "normalised"),
             ]
         )
-        assert np.corrcoef(raw, old)[0, 1] < 0.9 < np.corrcoef(raw, new)[0, 1] < 1
+        like = np.corrcoef([raw, old, new])
+        assert max(like[0, 1], like[1, 2]) < like[0, 2] < 0.999
     elif chapter == "group-inversion":
         old, new = (
             pd.Series(x["mean_free_energy"]) for x in (metrics, edited.page.metrics)
@@ -142,16 +143,15 @@ def test_a_study_gives_the_releases_numbers_in_a_report_that_can_be_mailed(
 
 
 def test_analyse_on_a_users_resting_raw():
-    p = settings_of("weights-normalisation", grid_mm=12)
+    p = settings_of("weights-normalisation", grid_mm=8)
     raws = {
         "closed": files.resting_raw("meg", 30),
         "open": files.resting_raw("meg", 10, seed=1),
     }
     before = raws["closed"].get_data()
     (reading, closed), (_, opened) = pasted("weights-normalisation", p)(raws)
-    image = mebook.template.grid(0.012).image(
-        closed["raw", "mean"] / opened["raw", "mean"]
-    )
+    assert closed["raw", "mean"].mean() > opened["raw", "mean"].mean()
+    image = mebook.template.grid(0.008).image(opened["normalised", "mean"])
     peak = np.unravel_index(image.get_fdata().argmax(), image.shape)
     assert (
         np.linalg.norm((image.affine @ [*peak, 1])[:3] / 1e3 - files.SOURCE_MNI) < 0.015

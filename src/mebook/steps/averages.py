@@ -102,13 +102,14 @@ def on_cortex(
         return (scaling @ recording.cortical_leadfield(names, own)).astype(np.float32)
 
     key = fingerprint(["cortex", geometry_of(recording), scaling, cortex, n_patches])
-    if (head := _heads.pop(key, None)) is None:
+    whose = f"{recording.subject} {recording.condition} {recording.session} {key}"
+    if (head := _heads.pop(whose, None)) is None:
         if not (fields := remember(leadfield, key)).any():
             raise InputError(
                 f"Subject {recording.subject!r}: the forward model reaches none of the cortex."
             )
         head = GroupHead(fields.astype(float), cortex, n_patches)
-    _heads[key] = head
+    _heads[whose] = head
     if len(_heads) > N_HEADS:
         del _heads[next(iter(_heads))]
     return Average(recording, head, scaling @ recording.data.get_data(names))

@@ -36,9 +36,7 @@ class Row:
     noise_cov: Path | None = None
     bads: tuple[str, ...] = ()
     in_bids: bool = False
-    stamp: str = field(
-        init=False
-    )  # changes with the files, so cached work is not reused
+    stamp: str = field(init=False)  # of the files, so that cached work expires
 
     def __post_init__(self) -> None:
         # Another version of a BIDS recording is not read, but the report names it.

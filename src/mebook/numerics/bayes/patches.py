@@ -34,7 +34,7 @@ def greens_function(mesh: Mesh) -> sparse.csr_array:
         half = half + power / factorial(k)
     half.data[half.data <= np.exp(-8)] = 0
     half.eliminate_zeros()
-    return sparse.csr_array(half @ half)
+    return _frozen(sparse.csr_array(half @ half))
 
 
 def centres(mesh: Mesh, n_patches: int) -> Array:
@@ -55,7 +55,13 @@ def bilateral_patches(mesh: Mesh, n_patches: int) -> sparse.csr_array:
     left = greens_function(mesh)[own]
     right = greens_function(mesh)[mirrored]
     stacked = sparse.vstack([left, right, left + right], format="csr")
-    return stacked[np.arange(3 * n_patches).reshape(3, -1).T.ravel()]
+    return _frozen(stacked[np.arange(3 * n_patches).reshape(3, -1).T.ravel()])
+
+
+def _frozen(matrix: sparse.csr_array) -> sparse.csr_array:
+    """SciPy sorts entries in place on occasion, and later sums would then round otherwise."""
+    matrix.indices.flags.writeable = False
+    return matrix
 
 
 def spread(matrix: sparse.csr_array, values: Array) -> Array:

@@ -222,7 +222,8 @@ def _slices(
     grid: template.Grid, maps: dict[str, Array], target: Array, peaks: dict[str, Array]
 ) -> Figure:
     """Maps on the axial slice through `target` (circle), with each one's peak (cross)."""
-    figure, axes = panels(1, len(maps), 2.5 if len(maps) < 4 else 1.9)
+    figure, axes = panels(1, len(maps), 2.5 if len(maps) < 4 else 2.1)
+    figure.set_figwidth(min(figure.get_figwidth(), 1 + 2.2 * len(maps)))
     height = float(
         np.clip(
             grid.mni[np.linalg.norm(grid.mni - target, axis=1).argmin(), 2] * 1e3,

@@ -72,7 +72,7 @@ def search_step(subject: Modes, search: Search, step: int) -> Figure:
     method = "GS" if search.free_energies else "ARD"
     step = min(step, len(search.history) - 1)
     variances = search.history[step] / search.history[step].max()
-    prior = variances @ bilateral_patches(mesh, len(variances) // 3).power(2)
+    prior = variances @ bilateral_patches(mesh, len(variances) // 3).copy().power(2)
     shown = np.where(prior > prior.max() / 1000, prior / prior.max(), np.nan)
     figure, (left, top, right) = panels(1, 3, 2.4, width_ratios=[1.15, 0.85, 1.3])
     for ax, view in [(left, "left"), (top, "top")]:
