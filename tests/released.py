@@ -39,7 +39,8 @@ def assert_same_results(folder, kind, chapter):
     for part in ("metrics", "maps"):
         ours = leaves(new[part])
         for key, value in leaves(old[part]).items():
-            assert ours[key] == pytest.approx(value, rel=TOLERANCE), key
+            near = value and pytest.approx(value, rel=TOLERANCE)
+            assert ours[key] == near, key
     for theirs, ours in zip(old["claims"], new["claims"], strict=True):
         assert theirs.items() <= ours.items()
     with zipfile.ZipFile(FOLDER / "tables.zip") as archive:

@@ -84,7 +84,7 @@ def settings(chapter: str, **changes: Any) -> Any:
 
     Returns
     -------
-    p
+    p : object
         Each parameter as an attribute. ``p.size`` has the profile's sizes, with what the
         parameters override.
     """

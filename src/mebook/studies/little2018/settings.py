@@ -18,7 +18,6 @@ from mebook.studies.parameters import (
 
 ALGORITHMS = ("MMN", "LOR", "EBB", "MSP")
 SNRS_DB = (5, 0, -5, -10, -15, -20)
-FOLDING_MM = (5.1, 3.4, 2.3)  # the one real cortex that we have
 
 # What only the experiments give. A build takes these from the recorded run.
 EXPERIMENT_TABLES = ("sortings", "other_methods", "other_methods_summary")
