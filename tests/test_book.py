@@ -1,6 +1,7 @@
 """The whole book at the smoke profile, read in a real browser with no network."""
 
 import json
+from unittest.mock import Mock
 from urllib.parse import unquote, urlparse
 
 import nbformat
@@ -9,8 +10,9 @@ import papermill
 import pytest
 from released import assert_holds_as_much
 
+from mebook.base.errors import RunError
 from mebook.data import manifest
-from mebook.press import source
+from mebook.press import site, source
 from mebook.press.cli import main
 from mebook.studies.catalogue import CHAPTERS, PAPERS
 
@@ -115,3 +117,13 @@ def test_every_page_works_from_disk(book, browser):
                 seen.add(slider.locator("img:visible").get_attribute("src"))
             assert len(seen) == n
     assert not faults
+
+
+def test_a_rebuild_renders_again_only_after_a_change(book, tmp_path, monkeypatch):
+    monkeypatch.setattr(site, "_sphinx", Mock(side_effect=RunError("rendered")))
+    command = ["build", "--profile", "smoke", "--out", str(tmp_path / "again")]
+    assert main(command) == 0
+    page = "chapters/primer.html"
+    assert (tmp_path / "again" / page).read_bytes() == (book / page).read_bytes()
+    monkeypatch.setattr(source, "filled", lambda text, values: f"{text} Edited.")
+    assert main(command) == 1

@@ -4,7 +4,9 @@ import shutil
 import subprocess
 import sys
 import zlib
+from contextlib import suppress
 from copy import deepcopy
+from importlib.metadata import distributions
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,7 +15,8 @@ from nbformat import NotebookNode
 
 from mebook.base import places
 from mebook.base.errors import InputError, RunError
-from mebook.press import export, report, scorecard, source
+from mebook.base.hashes import sha256
+from mebook.press import archive, export, report, scorecard, source
 
 _FORWARD = (
     '<!doctype html><meta http-equiv="refresh" content="0; url={0}/idea.html">'
@@ -133,6 +136,11 @@ def _pdf(stage: Path, out: Path) -> None:
 
 
 def _html(stage: Path, out: Path) -> None:
+    """Render the staged book, unless that very book was the last to be rendered."""
+    installed = sorted(f"{d.name} {d.version}" for d in distributions())
+    kept = archive.entry("site", sha256(stage), installed)
+    if archive.restore(kept, out, "index.html"):
+        return
     _sphinx(stage, "html")
     html = stage / "_build" / "html"
     # MathJax comes in a dozen variants, of which the pages load one: 20 MB less.
@@ -141,3 +149,7 @@ def _html(stage: Path, out: Path) -> None:
         if unused.name != "tex-chtml.js":
             unused.unlink()
     shutil.copytree(html, out, dirs_exist_ok=True)
+    for older in kept.parent.glob("site-*.zip"):
+        with suppress(OSError):
+            older.unlink()
+    archive.keep(kept, html)
