@@ -53,7 +53,7 @@ def test_checks(name):
     ("chapter", "page"), [x for x in source.pages() if x[1] != "findings"]
 )
 def test_the_student_edition_keeps_the_exercises_and_no_solution(chapter, page):
-    def text(student):
+    def text(student, page=page):
         cells = export.for_jupyter(source.read(chapter, page, student)).cells
         return "\n".join(cell.source for cell in cells)
 
@@ -61,6 +61,7 @@ def test_the_student_edition_keeps_the_exercises_and_no_solution(chapter, page):
     solutions = re.findall(r"\*\*Solution\*\*(.*?)^---$", full, re.S | re.M)
     fewest = 1 if page == "analysis" and chapter != "primer" else 5
     assert len(solutions) == student.count("### Exercise") >= fewest
+    student = "\n".join(text(True, x) for own, x in source.pages() if own == chapter)
     for solution in solutions:
         longest = max(solution.splitlines(), key=len)
         assert (

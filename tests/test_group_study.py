@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import files
@@ -134,7 +135,7 @@ def test_the_recorded_group_gives_a_report(recorded, tmp_path):
     assert (
         "<script>alert" not in page
         and "&lt;script&gt;alert" in page
-        and ">Simulated" not in page
+        and not re.search(r"\bSimulated", page)
     )
     assert "\n'=<script" in (out / "tables/recordings.csv").read_text("utf-8").replace(
         '"', ""

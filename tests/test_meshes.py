@@ -1,4 +1,5 @@
 import json
+import re
 
 import files
 import mne
@@ -194,5 +195,5 @@ def test_a_recording_and_its_freesurfer_subject_from_disk(recorded, tmp_path):
     fit = resolution.pick(pd.read_csv(out / "tables/scores.csv"), "EBB").iloc[0]
     assert fit[1] < fit[17] and fit[1] < fit[51]
     page = (out / "index.html").read_text("utf-8")
-    assert "group tests were not run" in page and ">Simulated" not in page
+    assert "group tests were not run" in page and not re.search(r"\bSimulated", page)
     assert (out / "maps/001_state1_power.nii.gz").exists()

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import mne
@@ -171,4 +172,4 @@ def test_recorded_alpha_peaks_in_posterior_cortex(recorded, tmp_path):
     highest = np.unravel_index(image.get_fdata().argmax(), image.shape)
     assert np.allclose(nibabel.affines.apply_affine(image.affine, highest), peak)
     page = (out / "index.html").read_text("utf-8")
-    assert "It takes six subjects" in page and ">Simulated" not in page
+    assert "It takes six subjects" in page and not re.search(r"\bSimulated", page)
