@@ -140,7 +140,7 @@ def _score(model: SourceModel, method: Method, fold: Fold) -> Score:
         fitted = _invert(model, method, fold)
     else:
         name = getattr(method, "__name__", "method")
-        seen = model.fields[:, fold.data.channels].T
+        seen = model.fields.take(fold.data.channels, 1).T
         answer = np.asarray(method(seen, fold.data.scatter / fold.data.n_samples))
         if not np.isfinite(answer).all():
             raise InputError(f"{name} returned NaN or infinite values.")

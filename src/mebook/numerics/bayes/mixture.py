@@ -5,9 +5,9 @@ diagonal; a dense matrix; or a sum of outer products of columns, never formed.
 """
 
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import DTypeLike
 from scipy.linalg import lapack
 
 from mebook.numerics.arrays import Array
@@ -24,12 +24,25 @@ class Moments:
     overlaps: Array  # tr(P Z P Z')
 
 
+class Components(Protocol):
+    """What ReML needs of a mixture."""
+
+    n: int
+    traces: Array
+
+    def sample(self, scatter: Any, divisor: float) -> Any:
+        """``scatter / divisor``, in the form that `moments` takes."""
+
+    def moments(self, weights: Array, floor: float, sample: Any) -> Moments: ...
+
+    def covariance(self, weights: Array, floor: float = 0.0) -> Array: ...
+
+
 class Mixture:
     """Components of an n x n covariance, in the order diagonals, matrices, columns.
 
     `members` (components, columns) says which columns each of the last kind sums;
-    without it, each column is a component of its own. `precision` is that of the
-    matrix products.
+    without it, each column is a component of its own.
     """
 
     def __init__(
@@ -39,17 +52,14 @@ class Mixture:
         matrices: Array | None = None,
         columns: Array | None = None,
         members: Array | None = None,
-        precision: DTypeLike = float,
     ) -> None:
         self.n = n
         self.diagonals = np.zeros((0, n)) if diagonals is None else diagonals
-        self.matrices = np.asarray(
-            np.zeros((0, n, n)) if matrices is None else matrices, precision
-        )
+        self.matrices = np.zeros((0, n, n)) if matrices is None else matrices
         self.columns = np.asarray(
-            np.zeros((n, 0)) if columns is None else columns, precision
+            np.zeros((n, 0)) if columns is None else columns, float
         )
-        self.members = None if members is None else members.astype(precision)
+        self.members = None if members is None else members.astype(float)
         lengths = (self.columns**2).sum(0)
         self.traces = np.concatenate(
             [
@@ -64,11 +74,12 @@ class Mixture:
         second = len(self.diagonals) + len(self.matrices)
         return weights[:first], weights[first:second], weights[second:]
 
+    def sample(self, scatter: Array, divisor: float) -> Array:
+        return scatter / divisor
+
     def covariance(self, weights: Array, floor: float = 0.0) -> Array:
         """The weighted sum, plus `floor` times the identity."""
-        on_diagonals, on_matrices, on_columns = self._split(
-            weights.astype(self.columns.dtype)
-        )
+        on_diagonals, on_matrices, on_columns = self._split(weights)
         if self.members is not None:
             on_columns = on_columns @ self.members
         used = np.flatnonzero(on_columns)
@@ -85,30 +96,13 @@ class Mixture:
         on_diagonals, on_matrices, on_columns = self._split(weights)
         d = (on_diagonals[:, None] * self.diagonals)[on_diagonals > 0]
         if not on_matrices.any() and not on_columns.any():
-            total = d.sum(0) + floor
-            precision = 1 / (total + _epsilon(total.max(), self.n))
-            fit = np.diagonal(sample) * precision
-            d = d * precision
-            return Moments(fit.sum() - np.log(precision).sum(), d @ (fit - 1), d @ d.T)
+            return diagonal_moments(d, floor, np.diagonal(sample))
 
         precision, log_det = inverse(self.covariance(weights, floor))
-        d, on_matrices, on_columns = (
-            x.astype(precision.dtype, copy=False) for x in (d, on_matrices, on_columns)
-        )
         fit = precision @ sample
-        residual = np.trace(fit, dtype=float)
+        residual = np.trace(fit)
         on_axes = np.vecdot(fit, precision) - np.diagonal(precision)
         dense = np.flatnonzero(on_matrices)
-        if (
-            len(dense) == 1
-            and not on_columns.any()
-            and d.sum() < 1e3 * (weights @ self.traces - d.sum())
-        ):
-            return Moments(
-                residual + log_det,
-                *_by_remainder(precision, residual, on_axes, d, floor),
-            )
-
         a = len(d)
         b = len(d) + len(dense)
         slopes = np.empty(b + np.count_nonzero(on_columns))
@@ -151,23 +145,13 @@ class Mixture:
         return shares @ slope, cross @ shares.T, shares @ own @ shares.T
 
 
-def _by_remainder(
-    precision: Array, residual: float, on_axes: Array, d: Array, floor: float
-) -> tuple[Array, Array]:
-    """Slopes and overlaps of diagonals `d` and one matrix, without touching the matrix.
-
-    P times all components is the identity, so its traces are what the others leave.
-    """
-    n = len(precision)
-    d = np.vstack([d, -d.sum(0, dtype=float) - floor])  # the matrix is C plus the last
-    slopes = d @ on_axes
-    slopes[-1] += residual - n
-    overlaps = d @ np.square(precision, dtype=float) @ d.T
-    traces = d @ np.diagonal(precision)
-    overlaps[-1] += traces
-    overlaps[:, -1] += traces
-    overlaps[-1, -1] += n
-    return slopes, overlaps
+def diagonal_moments(d: Array, floor: float, variances: Array) -> Moments:
+    """The traces if all weighted components are diagonal, as the rows of `d`."""
+    total = d.sum(0) + floor
+    precision = 1 / (total + _epsilon(total.max(), len(total)))
+    fit = variances * precision
+    d = d * precision
+    return Moments(fit.sum() - np.log(precision).sum(), d @ (fit - 1), d @ d.T)
 
 
 def inverse(covariance: Array) -> tuple[Array, float]:

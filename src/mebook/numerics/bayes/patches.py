@@ -67,18 +67,47 @@ def _frozen(matrix: sparse.csr_array) -> sparse.csr_array:
 def spread(matrix: sparse.csr_array, values: Array) -> Array:
     """``matrix @ values`` for rows of many channels, several times as fast as SciPy's."""
     values = np.ascontiguousarray(values)
-    return _spread(
-        matrix.indptr, matrix.indices, matrix.data.astype(values.dtype), values
-    )
+    # Rows that start at the same column share most of theirs, which are then in the cache.
+    starts, columns = matrix.indptr, matrix.indices
+    order = np.argsort(_least(starts, columns), kind="stable")
+    return _spread(starts, columns, matrix.data.astype(values.dtype), values, order)
+
+
+def _least(starts: Array, columns: Array) -> Array:
+    return np.minimum.reduceat(np.append(columns, 0), starts[:-1])
 
 
 @numba.njit(cache=True, fastmath={"contract"})
-def _spread(starts: Array, columns: Array, entries: Array, values: Array) -> Array:
-    out = np.zeros((len(starts) - 1, values.shape[1]), values.dtype)
-    for row in range(len(out)):
-        total = out[row]
-        for k in range(starts[row], starts[row + 1]):
+def _spread(
+    starts: Array, columns: Array, entries: Array, values: Array, order: Array
+) -> Array:
+    out = np.zeros((len(order), values.shape[1]), values.dtype)
+    for row in order:
+        total, first, stop = out[row], starts[row], starts[row + 1]
+        odd = first + (stop - first) % 4
+        for k in range(first, odd):
             entry, source = entries[k], values[columns[k]]
-            for channel in range(len(total)):
-                total[channel] += entry * source[channel]
+            for c in range(len(total)):
+                total[c] += entry * source[c]
+        for k in range(odd, stop, 4):
+            a, b, d, e = entries[k], entries[k + 1], entries[k + 2], entries[k + 3]
+            w, x = values[columns[k]], values[columns[k + 1]]
+            y, z = values[columns[k + 2]], values[columns[k + 3]]
+            for c in range(len(total)):
+                total[c] = total[c] + a * w[c] + b * x[c] + d * y[c] + e * z[c]
+    return out
+
+
+def variances(matrix: sparse.csr_array, covariance: Array) -> Array:
+    """The diagonal of ``matrix @ covariance @ matrix.T``."""
+    return _variances(matrix.indptr, matrix.indices, matrix.data, covariance)
+
+
+@numba.njit(cache=True)
+def _variances(starts: Array, columns: Array, entries: Array, matrix: Array) -> Array:
+    out = np.zeros(len(starts) - 1)
+    for row in range(len(out)):
+        for a in range(starts[row], starts[row + 1]):
+            for b in range(starts[row], starts[row + 1]):
+                out[row] += entries[a] * entries[b] * matrix[columns[a], columns[b]]
     return out

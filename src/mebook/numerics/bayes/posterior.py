@@ -112,6 +112,11 @@ def posterior(
     spread: Array, prior_variance: Array, covariance: Array, data: Array
 ) -> tuple[Array, Array]:
     """Posterior mean and variance, given U L' (vertices, channels) and U's diagonal."""
+    gain = projector(spread, covariance)
+    return gain @ data, prior_variance - np.einsum("vc,vc->v", gain, spread)
+
+
+def projector(spread: Array, covariance: Array) -> Array:
+    """The matrix from data to the posterior mean, given U L'."""
     size = np.trace(covariance) / len(covariance)
-    projector = spread @ (inverse(covariance / size)[0] / size)
-    return projector @ data, prior_variance - np.einsum("vc,vc->v", projector, spread)
+    return spread @ (inverse(covariance / size)[0] / size)

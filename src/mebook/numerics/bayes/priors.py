@@ -6,20 +6,25 @@ white sensor noise. Both need only the data's scatter.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
+from mebook.base.errors import InputError
 from mebook.numerics.arrays import Array, divided
 from mebook.numerics.bayes import patches, search
-from mebook.numerics.bayes.mixture import Mixture, inverse
+from mebook.numerics.bayes.mixture import Components, Mixture, inverse
+from mebook.numerics.bayes.nested import Nested, Set
+from mebook.numerics.bayes.pair import Pair
 from mebook.numerics.bayes.reml import TODAY, ReML, fit
-from mebook.numerics.inverse.linalg import triangular_root, whitener
+from mebook.numerics.bayes.scatter import Data
+from mebook.numerics.inverse.linalg import descending
+from mebook.numerics.tiles import strips
 
 METHODS = ("MMN", "LOR", "EBB", "GS", "ARD", "MSP")
-_BLOCK = 1024  # vertices a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,39 +37,27 @@ class Prior:
 
 
 @dataclass(frozen=True, eq=False)
-class Data:
-    """The scatter of the reduced data on some of the channels."""
-
-    scatter: Array
-    n_samples: int
-    channels: Array
-    rank: int | None = None  # if it is below the number of channels, as after SSS
-
-    @cached_property
-    def floor(self) -> float:
-        """SPM's least noise variance."""
-        return float(
-            np.exp(-5) * np.trace(self.scatter) / (self.n_samples * len(self.scatter))
-        )
-
-    def own(self, matrix: Array) -> Array:
-        """The part of an all-channel matrix that concerns these channels."""
-        return matrix[np.ix_(self.channels, self.channels)]
-
-
-@dataclass(frozen=True, eq=False)
 class Fitted:
     """The weighted priors; their covariance at all sensors; and the fit at those used."""
 
     priors: list[tuple[float, Prior]]
     at_sensors: Array
-    axes: Array  # along which `reml` was fitted
     reml: ReML
     converged: bool
+    axes: Array | None = None  # along which `reml` is diagonal, if it was fitted so
 
     @property
     def covariance(self) -> Array:
+        if self.axes is None:
+            return self.reml.covariance
         return self.axes @ self.reml.covariance @ self.axes.T
+
+    def solve(self, rows: Array) -> Array:
+        """`rows` times the inverse of `covariance`."""
+        if self.axes is not None:
+            return rows @ self.axes / np.diagonal(self.reml.covariance) @ self.axes.T
+        _, solved, failed = lapack.dposv(self.covariance.T, rows.T, lower=True)
+        return rows @ inverse(self.covariance)[0] if failed else solved.T
 
 
 @dataclass(eq=False)
@@ -80,7 +73,14 @@ class SourceModel:
     fields: Array
     green: sparse.csr_array
     centres: Array
-    _axes: dict[bytes, tuple[Array, Array]] = field(default_factory=dict)
+    _kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    _latest: tuple[Array, Array] | None = field(default=None, init=False, repr=False)
+
+    def _for_channels(self, name: str, data: Data, compute: Callable[[], Any]) -> Any:
+        """What all data on the same channels share."""
+        if (key := (name, data.channels.tobytes())) not in self._kept:
+            self._kept[key] = compute()
+        return self._kept[key]
 
     @cached_property
     def gram(self) -> Array:
@@ -99,14 +99,29 @@ class SourceModel:
     def patch_fields(self) -> Array:
         return patches.spread(self.green[self.centres], self.fields).T
 
+    @cached_property
+    def _strips(self) -> Array:
+        return strips.to_strips(self.fields, self._precision)
+
+    @cached_property
+    def _smoothed_strips(self) -> Array:
+        return strips.to_strips(self.smoothed.T, self._precision)
+
+    @cached_property
+    def _squared(self) -> Array:
+        return self.smoothed**2
+
+    @property
+    def _precision(self) -> np.dtype:
+        return np.dtype(np.float32 if self.fields.dtype == np.float32 else float)
+
     def weighted_gram(self, variances: Array) -> Array:
         """L diag(variances) L'."""
-        roots = np.sqrt(variances).astype(self.fields.dtype)[:, None]
-        total = 0.0
-        for k in range(0, len(roots), _BLOCK):
-            block = self.fields[k : k + _BLOCK] * roots[k : k + _BLOCK]
-            total = total + (block.T @ block).astype(float)
-        return np.asarray(total)
+        if len(variances) != len(self.fields):
+            raise InputError(
+                f"There are {len(variances)} variances for {len(self.fields)} vertices."
+            )
+        return strips.weighted_gram(self._strips, self.fields.shape[1], variances)
 
     def invert(self, method: str, data: Data) -> Fitted:
         """Both stages, by one of `METHODS`."""
@@ -114,72 +129,71 @@ class SourceModel:
             return self._fixed_shapes(data, smooth=method == "LOR")
         if method == "EBB":
             return self.with_variances(self.beamformer_variances(data), data)
-        searches: list[Callable[..., search.Search]] = [search.greedy] * (
-            method != "ARD"
-        )
-        searches += [search.ard] * (method != "GS")
-        fields = self.patch_fields.astype(float)
-        found = [
-            s(self.patch_fields[data.channels], data.scatter, data.n_samples)
-            for s in searches
-        ]
+        found, seen = [], self.patch_fields[data.channels].astype(self._precision)
+        if method != "ARD":
+            turned = self._for_channels(
+                "patches", data, lambda: search.Patches.of(seen)
+            )
+            found.append(search.greedy_today(turned, data))
+        if method != "GS":
+            found.append(search.ard(seen, data.scatter, data.n_samples))
         shapes = [
-            (Prior(patches=s.variances), fields * s.variances @ fields.T) for s in found
+            (Prior(patches=one.variances), self._patch_gram(one.variances))
+            for one in found
         ]
-        return second_stage(shapes, data, all(s.converged for s in found))
+        return second_stage(shapes, data, all(one.converged for one in found))
+
+    @cached_property
+    def _all_patches(self) -> Array:
+        fields = self.patch_fields.astype(float)
+        return fields @ fields.T
+
+    def _patch_gram(self, variances: Array) -> Array:
+        extra = variances - (least := variances.min())  # half the patches have no more
+        root = self.patch_fields[:, extra > 0] * np.sqrt(extra[extra > 0])
+        return root @ root.T + least * self._all_patches
 
     def with_variances(self, variances: Array, data: Data) -> Fitted:
         """Both stages, for independent vertices with the given relative variances."""
         variances = variances / variances.max()
-        return second_stage(
-            [(Prior(variances), self.weighted_gram(variances))], data, True
-        )
+        # A prior that ignores the data is the same for one state after another.
+        if not self._latest or not np.array_equal(self._latest[0], variances):
+            self._latest = variances, self.weighted_gram(variances)
+        return second_stage([(Prior(variances), self._latest[1])], data, True)
 
     def beamformer_variances(self, data: Data) -> Array:
         """EBB's prior: the power of a beamformer on each vertex's smoothed lead field."""
-        n = len(data.scatter)
-        n_all = self.fields.shape[1]
-        scatter = data.scatter * n / np.trace(data.scatter)
-        root, failed = lapack.dpotrf(inverse(scatter)[0], lower=True)
-        if failed or data.rank:  # then within the dimensions that the data hold
-            root = np.zeros((n, n))
-            triangle = triangular_root(whitener(scatter, data.rank).T)
-            root[:, : triangle.shape[1]] = triangle
-        # Hidden channels get zeros, so the lead field need not be copied without them.
-        whole = np.zeros((n_all, n_all), self.fields.dtype, order="F")
-        whole[np.ix_(data.channels, data.channels)] = root
-        used = np.isin(np.arange(n_all), data.channels).astype(self.fields.dtype)
-        triangular = blas.get_blas_funcs("trmm", (whole,))
-        passed = []
-        for k in range(0, len(self.fields), _BLOCK):
-            white = triangular(
-                1.0, whole, self.smoothed[k : k + _BLOCK].T, lower=True, trans_a=True
-            )
-            passed.append(np.einsum("cv,cv->v", white, white))
-        return divided(self._squared @ used, np.concatenate(passed)).astype(float)
 
-    @cached_property
-    def _squared(self) -> Array:
-        return self.smoothed**2
+        def power() -> Array:
+            seen = np.zeros(self.fields.shape[1], self._precision)
+            seen[data.channels] = 1
+            return self._squared @ seen
+
+        # First, since it refuses a channel that is not there.
+        numerator = self._for_channels("power", data, power)
+        root = strips.to_strips(data.whitening, self._precision)
+        passed = strips.squared_lengths(root, self._smoothed_strips, data.channels)
+        return divided(numerator, passed[: len(numerator)])
 
     def _fixed_shapes(self, data: Data, smooth: bool) -> Fitted:
-        if (key := data.channels.tobytes()) not in self._axes:
-            self._axes[key] = np.linalg.eigh(data.own(self.gram))
-        values, axes = self._axes[key]
+        values, axes = self._for_channels(
+            "axes", data, lambda: descending(data.own(self.gram))
+        )
+        turned, options = data.along(axes), (data.n_samples, TODAY, data.floor)
+        none = np.zeros((len(values), 0), self._precision)
         if not smooth:  # one component: the first stage could only scale it
-            return second_stage([(Prior(1.0), self.gram)], data, True, (values, axes))
-        if (key := key + b"smooth") not in self._axes:
-            self._axes[key] = axes.T @ data.own(self.smooth_gram) @ axes, axes
-        diagonals = np.array([np.ones(len(values)), np.maximum(values, 0)])
-        mixture = Mixture(
-            len(values),
-            diagonals,
-            self._axes[key][0][None],
-            precision=self.fields.dtype,
+            result = fit(Nested(values, [], none), turned, *options)
+            weight = result.weights[1]
+            priors = [(weight, Prior(1.0))]
+            return Fitted(priors, weight * self.gram, result, result.converged, axes)
+        matrix = self._for_channels(
+            "smooth",
+            data,
+            lambda: Set.of_matrix(
+                axes.T @ data.own(self.smooth_gram) @ axes, none.dtype
+            ),
         )
-        first = fit(
-            mixture, axes.T @ data.scatter @ axes, data.n_samples, TODAY, data.floor
-        )
+        first = fit(Nested(values, [matrix], none), turned, *options)
         _, white, blurred = first.weights
         shape = white * self.gram + blurred * self.smooth_gram
         return second_stage([(Prior(white, blurred), shape)], data, first.converged)
@@ -201,29 +215,17 @@ class SourceModel:
 
 
 def second_stage(
-    shapes: list[tuple[Prior, Array]],
-    data: Data,
-    converged: bool,
-    eigen: tuple[Array, Array] | None = None,
+    shapes: list[tuple[Prior, Array]], data: Data, converged: bool
 ) -> Fitted:
-    """Weigh white noise against priors, each given with its covariance at all sensors.
-
-    Along the first one's axes both it and the noise are diagonal, so a step costs little.
-    """
-    values, axes = eigen or np.linalg.eigh(data.own(shapes[0][1]))
-    n = len(values)
-    diagonals = np.array([np.ones(len(values)), np.maximum(values, 0)])
-    others = np.reshape(
-        [axes.T @ data.own(shape) @ axes for _, shape in shapes[1:]], (-1, n, n)
+    """Weigh white noise against priors, each given with its covariance at all sensors."""
+    n, own = len(data.scatter), [data.own(shape) for _, shape in shapes]
+    mixture: Components = (
+        Pair(own[0], data)
+        if len(own) == 1
+        else Mixture(n, np.ones((1, n)), np.array(own))
     )
-    half = data.scatter @ axes
-    scatter = (
-        axes.T @ half if len(others) else np.diag(np.einsum("ij,ij->j", axes, half))
-    )
-    result = fit(
-        Mixture(n, diagonals, others), scatter, data.n_samples, TODAY, data.floor
-    )
+    result = fit(mixture, data.scatter, data.n_samples, TODAY, data.floor)
     weighted = list(zip(result.weights[1:], shapes, strict=True))
-    at_sensors = np.sum([weight * shape for weight, (_, shape) in weighted], axis=0)
+    at_sensors = reduce(np.add, [weight * shape for weight, (_, shape) in weighted])
     priors = [(weight, prior) for weight, (prior, _) in weighted]
-    return Fitted(priors, at_sensors, axes, result, converged and result.converged)
+    return Fitted(priors, at_sensors, result, converged and result.converged)

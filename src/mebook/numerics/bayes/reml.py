@@ -9,11 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numba
 import numpy as np
 
 from mebook.base.errors import ConvergenceWarning, InputError
 from mebook.numerics.arrays import Array, checked
-from mebook.numerics.bayes.mixture import Mixture
+from mebook.numerics.bayes.mixture import Components, Mixture
+from mebook.numerics.bayes.scatter import Turned
 from mebook.numerics.inverse.linalg import checked_covariance
 
 _MOST_STEPS, ENOUGH = 32, 0.01  # a step that promises less free energy is the last
@@ -116,8 +118,8 @@ class Objective:
 
     def __init__(
         self,
-        mixture: Mixture,
-        scatter: Array,
+        mixture: Components,
+        scatter: Array | Turned,
         n_samples: float,
         scheme: Scheme,
         floor: float = 0.0,
@@ -126,9 +128,9 @@ class Objective:
         self.n_samples = n_samples
         self.scheme = scheme
         per = mixture.n if scheme.of_2008 else 1 / mixture.n
-        self.scale = per * np.trace(scatter) / n_samples
+        self.scale = per * scatter.trace() / n_samples
         self.units = 1 / np.maximum(per * mixture.traces, np.finfo(float).tiny)
-        self.sample = (scatter / (n_samples * self.scale)).astype(mixture.columns.dtype)
+        self.sample = mixture.sample(scatter, n_samples * self.scale)
         self.floor = floor / self.scale
 
     def weights(self, logs: Array) -> Array:
@@ -150,8 +152,8 @@ class Objective:
 
 
 def fit(
-    mixture: Mixture,
-    scatter: Array,
+    mixture: Components,
+    scatter: Array | Turned,
     n_samples: float,
     scheme: Scheme,
     floor: float = 0.0,
@@ -163,14 +165,16 @@ def fit(
     boldness, promised = 4.0, np.inf
     for step in range(1, _MOST_STEPS + 1):
         joint, gradient, curvature = objective.at(logs, active)
-        values, axes = np.linalg.eigh(curvature)
-        values = np.maximum(values, 1 / scheme.variance)  # as it is, but for rounding
-        used = objective.weights(logs) * active
+        before = logs, active
         if scheme.of_2008:
-            damping = np.exp(-step / 16)
-        else:  # follow the gradient flow for a limited time
-            damping = -np.expm1(-values * np.exp(boldness - np.log(values).mean()))
-        change = axes @ (damping / values * (gradient @ axes))
+            values, axes = np.linalg.eigh(curvature)
+            values = np.maximum(
+                values, 1 / scheme.variance
+            )  # as it is, but for rounding
+            change = axes @ (np.exp(-step / 16) / values * (gradient @ axes))
+        else:
+            change, values = _flow(gradient, curvature, boldness, 1 / scheme.variance)
+        logs = logs.copy()
         logs[active] += change
         gain = gradient @ change
         boldness, promised = boldness + (-1 if gain > promised else 1 / 8), gain
@@ -184,5 +188,25 @@ def fit(
         free_energy,
         converged,
         step,
-        lambda: mixture.covariance(used, floor),
+        lambda: mixture.covariance(objective.weights(before[0]) * before[1], floor),
     )
+
+
+@numba.njit(cache=True)
+def _flow(
+    gradient: Array, curvature: Array, boldness: float, least: float
+) -> tuple[Array, Array]:
+    """Follow the gradient flow for a limited time. Also gives the curvature's eigenvalues."""
+    values, axes = np.linalg.eigh(curvature)
+    k, change, mean = len(values), np.zeros(len(values)), 0.0
+    for a in range(k):
+        values[a] = max(values[a], least)  # as it is, but for rounding
+        mean += np.log(values[a]) / k
+    for a in range(k):
+        along = 0.0
+        for i in range(k):
+            along += gradient[i] * axes[i, a]
+        along *= -np.expm1(-values[a] * np.exp(boldness - mean)) / values[a]
+        for i in range(k):
+            change[i] += along * axes[i, a]
+    return change, values

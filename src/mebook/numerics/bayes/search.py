@@ -7,8 +7,10 @@ from scipy.linalg import cho_factor, cho_solve
 
 from mebook.numerics.arrays import Array
 from mebook.numerics.bayes.mixture import Mixture, inverse
+from mebook.numerics.bayes.nested import Nested, Set
 from mebook.numerics.bayes.reduce import modes
-from mebook.numerics.bayes.reml import ENOUGH, TODAY, Y2008, Objective, fit
+from mebook.numerics.bayes.reml import ENOUGH, TODAY, Y2008, Objective, ReML, fit
+from mebook.numerics.bayes.scatter import Data
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,54 +80,101 @@ def greedy(
     """The greedy search: one weight for each of ever smaller sets of the best patches.
 
     With the `noise` components (k, n, n) of a group it is the search of 2008. Without,
-    it is today's, with white noise and a floor. It works in the precision of `fields`.
+    it is today's, with white noise and a floor, in the precision of `fields`.
     """
-    n, n_patches = fields.shape
-    scheme, floor, everything = Y2008, 0.0, None
-    precision = fields.dtype
-    fields = fields.astype(float)
     if noise is None:
-        # Along these axes the noise and the set of all patches are both diagonal.
-        everything, axes = np.linalg.eigh(fields @ fields.T)
-        fields, scatter = axes.T @ fields, axes.T @ scatter @ axes
-        scheme = TODAY
-        floor = np.exp(-2) * np.trace(scatter) / (n_samples * n)
-    k = 1 if noise is None else len(noise)
-    dense = {n_patches: everything}
+        data = Data(scatter, n_samples, np.arange(len(scatter)))
+        return greedy_today(Patches.of(fields), data)
+    return _halving(_Of2008(fields, scatter, n_samples, noise), fields.shape[1])
 
-    def mixture(sets: list[Array]) -> Mixture:
-        diagonals = [np.ones(n)] * (noise is None)
-        matrices = [] if noise is None else list(noise)
-        small = []
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Fields along the axes on which noise and the set of all patches are both diagonal."""
+
+    axes: Array
+    spectrum: Array
+    fields: Array
+
+    @classmethod
+    def of(cls, fields: Array) -> "Patches":
+        double = fields.astype(float)
+        values, axes = np.linalg.eigh(double @ double.T)
+        turned = (double.T @ axes).astype(fields.dtype).T
+        return cls(axes, np.maximum(values, 0), turned)
+
+
+def greedy_today(patches: Patches, data: Data) -> Search:
+    """Today's `greedy`, for patches that many sets of data share."""
+    return _halving(_OfToday(patches, data), patches.fields.shape[1])
+
+
+class _OfToday:
+    def __init__(self, patches: Patches, data: Data) -> None:
+        self.patches, self.data = patches, data.along(patches.axes)
+        self.options = data.n_samples, TODAY, np.exp(3) * data.floor
+        self.sets: dict[int, Set] = {}  # they are nested, so size names them
+
+    def fit(self, sets: list[Array]) -> ReML:
+        fields, spectrum = self.patches.fields, self.patches.spectrum
+        if not sets:
+            noise = Mixture(len(fields), np.ones((1, len(fields))))
+            return fit(noise, np.diag(self.data.variances), *self.options)
+        whole = len(sets[0]) == fields.shape[1]
+        parts = sets[whole:]
+        if parts:
+            self.sets[len(parts[-1])] = Set.of_columns(fields[:, parts[-1]])
+        order = np.concatenate([np.zeros(0, int), *parts[::-1]])
+        order = order[np.sort(np.unique(order, return_index=True)[1])]
+        self.mixture = Nested(
+            spectrum if whole else None,
+            [self.sets[len(part)] for part in parts],
+            fields[:, order],
+        )
+        return fit(self.mixture, self.data, *self.options)
+
+    def energies(self, result: ReML, some: Array) -> Array:
+        return self.mixture.energies(self.patches.fields[:, some], self.data)
+
+
+class _Of2008:
+    def __init__(
+        self, fields: Array, scatter: Array, n_samples: float, noise: Array
+    ) -> None:
+        self.fields, self.scatter = fields.astype(float), scatter
+        self.n_samples, self.noise = n_samples, noise
+        self.dense: dict[int, Array] = {}
+
+    def fit(self, sets: list[Array]) -> ReML:
+        fields, n = self.fields, len(self.fields)
+        matrices, small = list(self.noise), []
         for patches in sets:
-            if len(patches) == n_patches and everything is not None:
-                diagonals.append(np.maximum(everything, 0))
-            elif len(patches) > n / 1.5:
-                if (
-                    dense.get(len(patches)) is None
-                ):  # sets are nested, so size names them
-                    dense[len(patches)] = fields[:, patches] @ fields[:, patches].T
-                matrices.append(dense[len(patches)])
-            else:
+            if len(patches) <= n / 1.5:
                 small.append(patches)
+                continue
+            if len(patches) not in self.dense:
+                self.dense[len(patches)] = fields[:, patches] @ fields[:, patches].T
+            matrices.append(self.dense[len(patches)])
         largest = small[0] if small else np.zeros(0, int)
         members = np.reshape(
             [np.isin(largest, patches) for patches in small], (len(small), len(largest))
         )
-        return Mixture(
-            n,
-            np.reshape(diagonals, (-1, n)),
-            np.reshape(matrices, (-1, n, n)),
-            fields[:, largest],
-            members,
-            precision,
-        )
+        mixture = Mixture(n, None, np.array(matrices), fields[:, largest], members)
+        return fit(mixture, self.scatter, self.n_samples, Y2008)
 
-    energies = [fit(mixture([]), scatter, n_samples, scheme, floor).free_energy]
+    def energies(self, result: ReML, some: Array) -> Array:
+        covariance = result.covariance * len(self.fields) / np.trace(result.covariance)
+        seen = inverse(covariance)[0] @ self.fields[:, some]
+        return np.einsum("ip,ip->p", self.scatter @ seen, seen)
+
+
+def _halving(model: _OfToday | _Of2008, n_patches: int) -> Search:
+    noise = model.fit([])
+    k, energies = len(noise.weights), [noise.free_energy]
     sets = [np.arange(n_patches)]
     history = []
     for step in range(16):
-        result = fit(mixture(sets), scatter, n_samples, scheme, floor)
+        result = model.fit(sets)
         weights = result.weights[k:]
         variances = np.zeros(n_patches)
         for patches, weight in zip(sets, weights, strict=True):
@@ -137,9 +186,7 @@ def greedy(
         newest = sets[-1]
         if len(newest) <= 2:
             break
-        covariance = result.covariance
-        seen = inverse(covariance * n / np.trace(covariance))[0] @ fields[:, newest]
-        scores = variances[newest] ** 2 * np.einsum("ip,ip->p", scatter @ seen, seen)
+        scores = variances[newest] ** 2 * model.energies(result, newest)
         sets = [
             s
             for s, w in zip(sets, weights, strict=True)

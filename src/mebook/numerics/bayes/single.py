@@ -8,7 +8,8 @@ from mebook.base.errors import ConvergenceWarning, InputError, unknown
 from mebook.numerics.arrays import Array, checked
 from mebook.numerics.bayes import patches, reduce
 from mebook.numerics.bayes.posterior import Inversion, posterior
-from mebook.numerics.bayes.priors import METHODS, Data, SourceModel
+from mebook.numerics.bayes.priors import METHODS, SourceModel
+from mebook.numerics.bayes.scatter import Data
 from mebook.numerics.forward.geometry import Mesh
 from mebook.numerics.inverse.linalg import numerical_rank
 

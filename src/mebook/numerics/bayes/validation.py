@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mebook.numerics.arrays import Array
-from mebook.numerics.bayes.priors import Data, Fitted
+from mebook.numerics.bayes.priors import Fitted
 from mebook.numerics.bayes.reduce import leading_modes
+from mebook.numerics.bayes.scatter import Data
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,7 @@ class Fold:
 
     def predictor(self, fitted: Fitted) -> Array:
         """The matrix (hidden, seen) that predicts through the fitted sources."""
-        reach = fitted.at_sensors[np.ix_(self.hidden, self.data.channels)] @ fitted.axes
-        covariance = fitted.reml.covariance
-        if len(fitted.priors) == 1:  # then it is diagonal
-            return reach / np.diagonal(covariance) @ fitted.axes.T
-        return np.linalg.solve(covariance, reach.T).T @ fitted.axes.T
+        return fitted.solve(fitted.at_sensors[self.hidden][:, self.data.channels])
 
     def explained(self, predictor: Array) -> float:
         """100 (1 - squared error / squared signal) over the hidden channels."""

@@ -12,9 +12,18 @@ from scipy.cluster.vq import kmeans2
 from scipy.optimize import linear_sum_assignment
 
 from mebook.numerics.arrays import Array
+from mebook.numerics.tiles.strips import squared_lengths, to_strips, weighted_gram
 
 _MOST_STEPS, _ENOUGH = 40, 1e-4  # the gain in log likelihood a sample that ends the fit
-_BLOCK = 4096
+
+
+class _Samples:
+    """Samples (times, dimensions), laid out once for all steps of a fit."""
+
+    def __init__(self, samples: Array) -> None:
+        (self.n, self.d), self.precision = samples.shape, samples.dtype
+        self.strips = to_strips(samples, self.precision)
+        self.turned = to_strips(samples.T, self.precision)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,25 +33,20 @@ class HMM:
     transitions: Array  # (from, to)
     covariances: Array
 
-    def _log_densities(self, samples: Array) -> Array:
-        roots = np.linalg.cholesky(self.covariances)
-        white = np.hstack(list(np.linalg.inv(roots).mT)).astype(samples.dtype)
-        k, d = roots.shape[:2]
-        blocks = (
-            (samples[t : t + _BLOCK] @ white).reshape(-1, k, d)
-            for t in range(0, len(samples), _BLOCK)
-        )
-        squares = np.vstack(
-            [np.einsum("tkd,tkd->tk", block, block) for block in blocks]
-        )
-        return (
-            -squares / 2
-            - np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(1)
-            - d / 2 * np.log(2 * np.pi)
-        )
+    def _log_densities(self, samples: _Samples) -> Array:
+        """(times, states)"""
+        logs, rows = np.empty((len(self.covariances), samples.n)), np.arange(samples.d)
+        for row, root in zip(
+            logs, np.linalg.cholesky(np.linalg.inv(self.covariances)), strict=True
+        ):
+            strips = to_strips(root, samples.precision)
+            row[:] = squared_lengths(strips, samples.turned, rows)[: samples.n] / -2
+            row += np.log(np.diagonal(root) / np.sqrt(2 * np.pi)).sum()
+        return logs.T
 
-    def step(self, samples: Array) -> tuple["HMM", float]:
+    def step(self, samples: Array | _Samples) -> tuple["HMM", float]:
         """One step of expectation-maximisation, and the log likelihood before it."""
+        samples = samples if isinstance(samples, _Samples) else _Samples(samples)
         logs = self._log_densities(samples)
         top = logs.max(1, keepdims=True)
         shares, moves, sizes = _forward_backward(np.exp(logs - top), self.transitions)
@@ -51,7 +55,9 @@ class HMM:
 
     def path(self, samples: Array) -> Array:
         """The most probable sequence of states."""
-        return _viterbi(self._log_densities(samples), np.log(self.transitions))
+        return _viterbi(
+            self._log_densities(_Samples(samples)), np.log(self.transitions)
+        )
 
 
 def fit_hmm(
@@ -70,13 +76,14 @@ def fit_hmm(
         0.9 * np.eye(n_states)[np.resize(np.repeat(labels, window), len(samples))]
         + 0.1 / n_states
     )
+    laid_out = _Samples(samples)
     model = HMM(
         _rows_to_one(np.eye(n_states) * window * n_states + 1),
-        _covariances(samples, shares),
+        _covariances(laid_out, shares),
     )
     before = -np.inf
     for _ in range(_MOST_STEPS):
-        model, likelihood = model.step(samples)
+        model, likelihood = model.step(laid_out)
         if likelihood - before < _ENOUGH * len(samples):
             return model, True
         before = likelihood
@@ -94,18 +101,12 @@ def _rows_to_one(matrix: Array) -> Array:
     return matrix / matrix.sum(1, keepdims=True)
 
 
-def _covariances(samples: Array, shares: Array) -> Array:
+def _covariances(samples: _Samples, shares: Array) -> Array:
     covariances = []
-    room = np.empty(samples.shape, samples.dtype)
     for share in np.ascontiguousarray(shares.T):
-        used = np.flatnonzero(share > 1e-9)
-        weighted = samples.take(used, 0, room[: len(used)], mode="clip")
-        weighted *= np.sqrt(share[used, None]).astype(samples.dtype)
+        scatter = weighted_gram(samples.strips, samples.d, share * (share > 1e-9))
         # A hundredth of a sample at unit variance keeps an abandoned state invertible.
-        covariances.append(
-            (weighted.T @ weighted + 0.01 * np.eye(samples.shape[1]))
-            / (share.sum() + 0.01)
-        )
+        covariances.append((scatter + 0.01 * np.eye(samples.d)) / (share.sum() + 0.01))
     return np.array(covariances)
 
 

@@ -1,0 +1,118 @@
+"""Matrices as strips of 16 columns, and their products.
+
+``strips[q, i, j]`` is the entry in row i and column 16 q + j. Zeros fill the last strip,
+and the rows up to a multiple of 16. A *tile* is 16 rows of one strip.
+"""
+
+import numba
+import numpy as np
+from numpy.typing import DTypeLike
+
+from mebook.numerics.arrays import Array
+from mebook.numerics.tiles.kernel import WIDTH as W
+from mebook.numerics.tiles.kernel import prefetch, put_four_rows, put_product
+
+compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"})
+
+_BLOCK = 256  # rows that are summed before the sum is carried on in double precision
+
+
+def blank(n_rows: int, n_columns: int, precision: DTypeLike) -> Array:
+    """The strips of a matrix of zeros."""
+    return np.zeros((-(-n_columns // W), -(-n_rows // W) * W, W), precision)
+
+
+def to_strips(matrix: Array, precision: DTypeLike) -> Array:
+    """The strips of a matrix."""
+    n, m = matrix.shape
+    strips, whole = blank(n, m, precision), m // W
+    strips[:whole, :n] = matrix[:, : whole * W].reshape(n, whole, W).swapaxes(0, 1)
+    strips[whole:, :n, : m % W] = matrix[:, whole * W :]
+    return strips
+
+
+def to_matrix(strips: Array, n_rows: int, n_columns: int) -> Array:
+    """The inverse of `to_strips`."""
+    return strips[:, :n_rows].swapaxes(0, 1).reshape(n_rows, -1)[:, :n_columns]
+
+
+@compiled
+def product(left: Array, right: Array, n: int, out: Array) -> None:
+    """``out = left[:n].T @ right[:n]``."""
+    for q in range(len(right)):
+        for p in range(len(left)):
+            put_product(out[q, p * W :], left[p, :n], right[q])
+
+
+@compiled
+def upper_gram(matrix: Array, n: int, out: Array) -> None:
+    """The tiles of ``matrix[:n].T @ matrix[:n]`` on and above the diagonal."""
+    for q in range(len(matrix)):
+        for p in range(q + 1):
+            put_product(out[q, p * W :], matrix[p, :n], matrix[q])
+
+
+@compiled
+def squared_lengths(lower: Array, strips: Array, rows: Array) -> Array:
+    """For each column x of ``matrix[rows]``, ``|lower.T @ x|²``. `lower` is a triangle."""
+    n, lengths = len(rows), np.zeros(len(strips) * W)
+    chosen, tile = np.empty((n, W), strips.dtype), np.empty((W, W), strips.dtype)
+    packed, flat, total = chosen.ravel(), tile.ravel(), np.empty(W * W, strips.dtype)
+    share = strips.strides[0] // len(lower)
+    for q in range(len(strips)):
+        source, start = strips[q].ravel(), 0
+        for stop in range(1, n + 1):  # a run of neighbouring rows at a time
+            if stop == n or rows[stop] != rows[stop - 1] + 1:
+                run, target = source[rows[start] * W :], packed[start * W : stop * W]
+                for e in range(len(target)):
+                    target[e] = run[e]
+                start = stop
+        for e in range(W * W):
+            total[e] = 0
+        for p in range(len(lower)):
+            ahead = (q + 1) * strips.strides[0] + p * share
+            prefetch(strips, ahead, ahead + share)
+            put_product(tile, lower[p, p * W : n], chosen[p * W :])
+            for e in range(W * W):
+                total[e] += flat[e] * flat[e]
+        for i in range(W):
+            for j in range(W):
+                lengths[q * W + j] += total[i * W + j]
+    return lengths
+
+
+def weighted_gram(strips: Array, n_columns: int, weights: Array) -> Array:
+    """``matrix.T @ diag(weights) @ matrix`` in double precision, for weights of 0 or more."""
+    sums = blank(n_columns, n_columns, float)
+    _weighted_gram(strips, n_columns, np.sqrt(weights).astype(strips.dtype), sums)
+    lower = np.tril(to_matrix(sums, n_columns, n_columns))
+    return lower + np.tril(lower, -1).T
+
+
+@compiled
+def _weighted_gram(strips: Array, n_columns: int, roots: Array, out: Array) -> None:
+    scaled = np.zeros((len(strips), _BLOCK, W), strips.dtype)
+    factors = np.empty(_BLOCK * W, strips.dtype)
+    tile = np.zeros((W, W), strips.dtype)
+    flat = tile.ravel()
+    for start in range(0, len(roots), _BLOCK):
+        n = min(_BLOCK, len(roots) - start)
+        for k in range(n):
+            root = roots[start + k]
+            for j in range(W):
+                factors[k * W + j] = root
+        for p in range(len(strips)):
+            source, target = strips[p, start:].ravel(), scaled[p].ravel()
+            for e in range(n * W):
+                target[e] = source[e] * factors[e]
+            share = _BLOCK * strips.strides[1] // (p + 1)
+            for q in range(p + 1):
+                ahead = p * strips.strides[0] + (start + n) * strips.strides[1]
+                prefetch(strips, ahead + q * share, ahead + (q + 1) * share)
+                if n_columns - p * W > 4:
+                    put_product(tile, scaled[p, :n], scaled[q])
+                else:  # the tile's other rows then lie outside the matrix
+                    put_four_rows(tile, scaled[p, :n], scaled[q])
+                total = out[q, p * W :].ravel()
+                for e in range(W * W):
+                    total[e] += flat[e]
