@@ -12,7 +12,7 @@ from mebook.base.errors import ConvergenceWarning, InputError, unknown
 from mebook.numerics.arrays import Array, checked
 from mebook.numerics.bayes import patches, reduce, search
 from mebook.numerics.bayes.mixture import Mixture
-from mebook.numerics.bayes.posterior import Inversion, posterior
+from mebook.numerics.bayes.posterior import Inversion, posterior, projector
 from mebook.numerics.bayes.reml import Y2008, fit
 from mebook.numerics.bayes.single import checked_leadfield
 from mebook.numerics.forward.geometry import Mesh
@@ -239,31 +239,27 @@ def second_stage(
     """Eq. 7 and 8, in the subject's own channels. No `variances` means minimum norm."""
     head = subject.head
     if variances is None:
-        shape = head.gram
-        spread = head.leadfield.T
-        diagonal = np.ones(head.leadfield.shape[1])
+        fields, weights, shape = head.leadfield, np.ones(1), head.gram
     else:
         used = np.flatnonzero(variances)
         weights = variances[used] / variances.max()
         fields = head.patch_fields[:, used]
-        shapes = head.shapes[used].T
         shape = fields * weights @ fields.T
-        spread = shapes @ (fields * weights).T
-        diagonal = shapes.power(2) @ weights
     values, axes = descending(shape)
     white = axes.T @ (scale * subject.reduced) @ subject.decorrelating
     mixture = Mixture(len(values), np.array([np.ones(len(values)), values]))
     result = fit(mixture, white @ white.T, white.shape[1], Y2008)
-    weight = result.weights[1]
-    reached = np.flatnonzero(diagonal)
-    sources = np.zeros((len(diagonal), white.shape[1]))
-    variance = np.zeros(len(diagonal))
-    sources[reached], variance[reached] = posterior(
-        weight * spread[reached],
-        weight * diagonal[reached],
-        axes @ result.covariance @ axes.T,
-        scale * subject.reduced,
-    )
+    weights = result.weights[1] * weights
+    spread, covariance = (fields * weights).T, axes @ result.covariance @ axes.T
+    if variances is None:
+        sources, variance = posterior(
+            spread, weights, covariance, scale * subject.reduced
+        )
+    else:  # the posterior of the few patches' amplitudes, then what it makes of the vertices
+        gain = projector(spread, covariance)
+        shapes = head.shapes[used].T.tocsr()
+        sources = shapes @ (gain @ (scale * subject.reduced))
+        variance = patches.variances(shapes, np.diag(weights) - gain @ spread.T)
     converged = converged and result.converged
     return Inversion(
         subject.times,
