@@ -4,35 +4,16 @@ python benchmarks/book.py [COMMIT]
 """
 
 import os
-import subprocess
 import sys
-import time
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = "2386f27"
+from commands import FIRST_RELEASE, copy_of, cost
 
 
-def builds(commit: str) -> tuple[float, float]:
+def builds(commit: str) -> list[float]:
     """Elapsed seconds for a fresh copy of `commit`: from nothing, and then unchanged."""
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        subprocess.run(["git", "clone", "-q", "-n", ROOT, folder], check=True)
-        subprocess.run(["git", "checkout", "-q", commit], cwd=folder, check=True)
-        environment = os.environ | {
-            "PYTHONPATH": str(folder / "src"),
-            "MEBOOK_CACHE": str(folder / "cache"),
-            "MEBOOK_DATA": str(folder / "nothing"),
-        }
-        command = [sys.executable, "-m", "mebook", "build"]
-
-        def timed() -> float:
-            start = time.perf_counter()
-            subprocess.run(command, cwd=folder, env=environment, check=True)
-            return time.perf_counter() - start
-
-        return timed(), timed()
+    with copy_of(commit) as copy:
+        os.environ["MEBOOK_DATA"] = str(copy / "nothing")
+        return [cost(copy, ["build"], copy / "cache").seconds for _ in range(2)]
 
 
 def main() -> None:

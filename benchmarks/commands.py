@@ -38,12 +38,11 @@ def copy_of(commit: str) -> Iterator[Path]:
 
 
 def cost(copy: Path, arguments: Sequence[object], cache: Path) -> Cost:
-    """Run the copy's ``mebook``, with no public recordings unless MEBOOK_DATA has them."""
-    environment = {"MEBOOK_DATA": str(cache / "nothing"), **os.environ}
-    environment |= {"PYTHONPATH": str(copy / "src"), "MEBOOK_CACHE": str(cache)}
+    """Run the copy's ``mebook``."""
+    paths = {"PYTHONPATH": str(copy / "src"), "MEBOOK_CACHE": str(cache)}
     command = [sys.executable, "-m", "mebook", *map(str, arguments)]
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=copy, env=environment, stdout=sys.stderr)
+    process = psutil.Popen(command, cwd=copy, env=os.environ | paths, stdout=sys.stderr)
     while True:
         with suppress(psutil.NoSuchProcess):
             family = [process, *process.children(recursive=True)]

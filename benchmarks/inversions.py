@@ -6,6 +6,7 @@ from functools import partial
 import mne
 import numpy as np
 import plain
+import products
 from hmmlearn.hmm import GaussianHMM
 from timing import Result, seconds
 
@@ -19,7 +20,7 @@ from mebook.numerics.forward.coils import Coils
 from mebook.numerics.forward.geometry import move_mesh
 from mebook.numerics.forward.head import boundary_elements
 from mebook.numerics.forward.shell import Shell
-from mebook.numerics.stats.hmm import HMM
+from mebook.numerics.stats.hmm import HMM, Samples
 from mebook.studies.litvak2008.cohort import preprocess
 
 _PLAIN = "plain NumPy"
@@ -56,7 +57,10 @@ def group() -> Iterator[Result]:
         assert (
             np.corrcoef(ours()[0][0].sources.ravel(), made[0][0].ravel())[0, 1] > 0.999
         )
-        yield Result(f"g{method}, 11 subjects", seconds(ours), _PLAIN, peer, bare)
+        name, own = f"g{method}, 11 subjects", seconds(ours)
+        yield Result(f"{name}; bare: the alignments", own, _PLAIN, peer, bare)
+        every = bare + products.of_steps(ours)
+        yield Result(f"{name}; bare: with ReML's", own, _PLAIN, peer, every)
 
 
 def folds() -> Iterator[Result]:
@@ -102,6 +106,8 @@ def folds() -> Iterator[Result]:
             assert abs(ours().reml.free_energy - made[0]) < (
                 0.01 if precision == "double" else 1
             )
+            if name in ("LOR", "MSP") and name not in bare:
+                bare[name] = products.of_steps(ours)
             yield Result(
                 f"{name} fold, {precision}",
                 seconds(ours, 2),
@@ -134,7 +140,7 @@ def hmm() -> Iterator[Result]:
     )
     yield Result(
         "HMM step, 150,000 x 40",
-        seconds(partial(model.step, samples)),
+        seconds(partial(model.step, Samples(samples))),
         "hmmlearn",
         seconds(theirs),
         bare,

@@ -1,6 +1,6 @@
-"""Time each kernel beside its peer on one core, and print a Markdown table.
+"""Time kernels and whole runs, each beside its peer on one core, and print a Markdown table.
 
-python benchmarks/run.py [scans tfce group folds hmm]
+python benchmarks/run.py [scans tfce group folds hmm overhead study simulation]
 """
 
 import sys
@@ -8,6 +8,7 @@ import sys
 import beamformers
 import inversions
 import mne
+import whole
 from threadpoolctl import threadpool_limits
 
 SUITES = {
@@ -16,14 +17,15 @@ SUITES = {
     "group": inversions.group,
     "folds": inversions.folds,
     "hmm": inversions.hmm,
+    "overhead": whole.overhead,
+    "study": whole.study,
+    "simulation": whole.simulation,
 }
 
 
 def main() -> None:
     mne.set_log_level("error")
-    print(
-        "| Kernel | Ours (s) | Peer | Peer (s) | Peer / ours | Ours / bare products |"
-    )
+    print("| Work | Ours (s) | Peer | Peer (s) | Peer / ours | Ours / bare products |")
     print("|---|--:|---|--:|--:|--:|")
     with threadpool_limits(1):
         for name in sys.argv[1:] or SUITES:

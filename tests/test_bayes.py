@@ -10,8 +10,9 @@ from scipy import sparse, stats
 from mebook import ConvergenceWarning, InputError, Mesh, invert, invert_group, reml
 from mebook.numerics.bayes import patches, search
 from mebook.numerics.bayes.mixture import Mixture
-from mebook.numerics.bayes.priors import Data, SourceModel
+from mebook.numerics.bayes.priors import SourceModel
 from mebook.numerics.bayes.reml import TODAY, Objective, Scheme, fit
+from mebook.numerics.bayes.scatter import Data
 from mebook.numerics.bayes.validation import Fold
 from mebook.numerics.forward.geometry import sphere_mesh
 

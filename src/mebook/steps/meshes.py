@@ -1,9 +1,6 @@
 """A subject's cortex at every harmonic, and the lead field of each version."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,17 +12,12 @@ from mebook.base.errors import InputError
 from mebook.base.seeds import random
 from mebook.data.recordings import placement
 from mebook.data.recordings.cortex import own_cortex, template_cortex
-from mebook.data.recordings.recording import Recording
 from mebook.numerics.arrays import Array
 from mebook.numerics.bayes.patches import greens_function
 from mebook.numerics.bayes.priors import SourceModel
 from mebook.numerics.forward import fourier
-from mebook.numerics.forward.coils import Coils
-from mebook.numerics.forward.conductor import Conductor
-from mebook.numerics.forward.geometry import Mesh, depth_below, move, sphere_mesh
-from mebook.numerics.forward.head import sensor_positions
-from mebook.numerics.forward.shell import Shell
-from mebook.running.store import remember
+from mebook.numerics.forward.geometry import Mesh, move, sphere_mesh
+from mebook.steps.leadfields import cortical_leadfields
 from mebook.steps.states import Rest
 
 TRUE = fourier.HIGHEST + 1  # stands for the undistorted mesh among the harmonics
@@ -99,7 +91,9 @@ def source_model(
     `seed` turns the evenly spread patch centres.
     """
     scaling = (rest.scaling / rest.scaling.max()).astype(np.float32)
-    fields = _leadfields(rest.recording)(library[harmonic]).T
+    if rest.recording.forward is not None:
+        raise InputError(NO_FORWARD)
+    fields = cortical_leadfields(rest.recording)(library[harmonic]).T
     fields = (fields / _size(fields)).astype(np.float32, order="C")
     if np.count_nonzero(scaling) > np.count_nonzero(np.diagonal(scaling)):
         fields = fields @ scaling.T
@@ -113,35 +107,3 @@ def _size(values: Array) -> float:
     """The standard deviation, without a copy."""
     square = np.einsum("vc,vc->v", values, values).sum(dtype=float) / values.size
     return float(np.sqrt(square - values.mean(dtype=float) ** 2))
-
-
-_prepared: WeakKeyDictionary[Recording, Callable[[Mesh], Array]] = WeakKeyDictionary()
-
-
-def _leadfields(recording: Recording) -> Callable[[Mesh], Array]:
-    """`Recording.cortical_leadfield`, with what all meshes share computed once."""
-    if recording.forward is not None:
-        raise InputError(NO_FORWARD)
-    if recording in _prepared:
-        return _prepared[recording]
-    names, head = list(recording.channels), recording.head
-    is_eeg = recording.types(names) == "eeg"
-    parts: list[tuple[Array, Callable[[Array, Array], Array]]] = []
-    if not is_eeg.all():
-        shell = Shell(Coils.from_info(recording.sensors(names)), head.inner_skull)
-        parts.append((~is_eeg, shell.fields))
-    if is_eeg.any():
-        electrodes = sensor_positions(recording.data.info, names)[is_eeg]
-        conductor = remember(partial(Conductor.of, head.layers, electrodes))
-        parts.append((is_eeg, conductor.fields))
-
-    def of(mesh: Mesh) -> Array:
-        if not is_eeg.any():
-            return shell.fields(mesh.vertices, mesh.normals)
-        fields = np.empty((len(names), len(mesh.vertices)))
-        for rows, part in parts:
-            fields[rows] = part(mesh.vertices, mesh.normals)
-        return fields * (depth_below(head.inner_skull, mesh.vertices) > 0)
-
-    _prepared[recording] = of
-    return of

@@ -125,6 +125,10 @@ class SourceModel:
 
     def invert(self, method: str, data: Data) -> Fitted:
         """Both stages, by one of `METHODS`."""
+        if data.channels.max() >= (n := self.fields.shape[1]):
+            raise InputError(
+                f"The lead field has {n} channels, and the data have more."
+            )
         if method in ("MMN", "LOR"):
             return self._fixed_shapes(data, smooth=method == "LOR")
         if method == "EBB":

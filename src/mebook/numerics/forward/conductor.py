@@ -26,14 +26,20 @@ class Conductor:
     transfer: Array  # (nodes, electrodes)
 
     @classmethod
-    def of(cls, layers: tuple[Mesh, ...], electrodes: Array) -> "Conductor":
+    def of(cls, layers: tuple[Mesh, ...], locations: Array) -> "Conductor":
+        """`locations` (electrodes, 6) are as in MNE: a position, then its reference's if any."""
         bem = bem_solution(layers)  # which lists the scalp first
         nodes = np.vstack([surface["rr"] for surface in bem["surfs"]])
         sizes = [len(surface["rr"]) for surface in bem["surfs"]]
         factors = np.repeat(bem["source_mult"], sizes) / (4 * np.pi)
+
+        def at(point: Array) -> Array:
+            corners, shares = _foot(layers[-1], point)
+            return shares @ bem["solution"][corners]
+
         rows = [
-            shares @ bem["solution"][corners]
-            for corners, shares in (_foot(layers[-1], point) for point in electrodes)
+            at(own) - at(other) if np.isfinite(other).all() and other.any() else at(own)
+            for own, other in locations.reshape(-1, 2, 3)
         ]
         return cls(layers[0], nodes.T.copy(), (np.array(rows) * factors).T.copy())
 

@@ -17,7 +17,7 @@ from mebook.numerics.tiles.strips import squared_lengths, to_strips, weighted_gr
 _MOST_STEPS, _ENOUGH = 40, 1e-4  # the gain in log likelihood a sample that ends the fit
 
 
-class _Samples:
+class Samples:
     """Samples (times, dimensions), laid out once for all steps of a fit."""
 
     def __init__(self, samples: Array) -> None:
@@ -33,7 +33,7 @@ class HMM:
     transitions: Array  # (from, to)
     covariances: Array
 
-    def _log_densities(self, samples: _Samples) -> Array:
+    def _log_densities(self, samples: Samples) -> Array:
         """(times, states)"""
         logs, rows = np.empty((len(self.covariances), samples.n)), np.arange(samples.d)
         for row, root in zip(
@@ -44,9 +44,9 @@ class HMM:
             row += np.log(np.diagonal(root) / np.sqrt(2 * np.pi)).sum()
         return logs.T
 
-    def step(self, samples: Array | _Samples) -> tuple["HMM", float]:
+    def step(self, samples: Array | Samples) -> tuple["HMM", float]:
         """One step of expectation-maximisation, and the log likelihood before it."""
-        samples = samples if isinstance(samples, _Samples) else _Samples(samples)
+        samples = samples if isinstance(samples, Samples) else Samples(samples)
         logs = self._log_densities(samples)
         top = logs.max(1, keepdims=True)
         shares, moves, sizes = _forward_backward(np.exp(logs - top), self.transitions)
@@ -55,9 +55,7 @@ class HMM:
 
     def path(self, samples: Array) -> Array:
         """The most probable sequence of states."""
-        return _viterbi(
-            self._log_densities(_Samples(samples)), np.log(self.transitions)
-        )
+        return _viterbi(self._log_densities(Samples(samples)), np.log(self.transitions))
 
 
 def fit_hmm(
@@ -76,7 +74,7 @@ def fit_hmm(
         0.9 * np.eye(n_states)[np.resize(np.repeat(labels, window), len(samples))]
         + 0.1 / n_states
     )
-    laid_out = _Samples(samples)
+    laid_out = Samples(samples)
     model = HMM(
         _rows_to_one(np.eye(n_states) * window * n_states + 1),
         _covariances(laid_out, shares),
@@ -101,7 +99,7 @@ def _rows_to_one(matrix: Array) -> Array:
     return matrix / matrix.sum(1, keepdims=True)
 
 
-def _covariances(samples: _Samples, shares: Array) -> Array:
+def _covariances(samples: Samples, shares: Array) -> Array:
     covariances = []
     for share in np.ascontiguousarray(shares.T):
         scatter = weighted_gram(samples.strips, samples.d, share * (share > 1e-9))

@@ -41,7 +41,6 @@ class Size:
     control_folds: int
     n_shuffles: int
     n_patch_sets: int
-    every_group: bool = False  # whether a second group gets all that the first does
 
 
 _EVERY = tuple(range(1, 51))
@@ -51,9 +50,7 @@ _THREE = (1, 17, 50)
 SIZES = {
     "smoke": Size(3, 20, 250, 46, 2562, 32, 1, _THREE, _THREE, _THREE, 1, 1, 2),
     "book": Size(8, 120, 250, 137, 8196, 256, 2, _SOME, _FEW, _FEW, 1, 3, 2),
-    "paper": Size(
-        12, 600, 500, 274, 20484, 512, 10, _EVERY, _EVERY, _FEW, 1, 10, 3, True
-    ),
+    "paper": Size(12, 600, 500, 274, 20484, 512, 10, _EVERY, _EVERY, _FEW, 1, 10, 3),
 }
 
 _LABELS = {
@@ -123,8 +120,7 @@ class Settings(StudyParameters):
         folds = (
             size.n_folds if self.whole_grid else min(size.n_folds, size.control_folds)
         )
-        every_group = size.every_group or self.whole_grid
-        return replace(size, control_folds=folds, every_group=every_group)
+        return replace(size, control_folds=folds)
 
     @property
     def reference(self) -> str:
@@ -140,7 +136,7 @@ class Settings(StudyParameters):
         size = self.size
         plan: dict[int, dict[str, int]] = {h: {} for h in (*size.harmonics, TRUE)}
         for name in self.algorithms:
-            if in_detail or size.every_group or name == self.reference:
+            if in_detail or self.whole_grid or name == self.reference:
                 wanted = size.msp_harmonics if name == "MSP" else size.harmonics
                 meshes, n_folds = (*wanted, TRUE), size.n_folds
             else:
