@@ -1,5 +1,3 @@
-import sys
+from mebook.press.cli import start
 
-from mebook.press.cli import main
-
-sys.exit(main())
+start()

@@ -1,6 +1,7 @@
 """The ``mebook`` command."""
 
 import argparse
+import gc
 import re
 import sys
 from collections.abc import Sequence
@@ -110,8 +111,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
+def start() -> NoReturn:
+    """`main` as a process of its own, which can do without some of Python's care."""
+    # jsonschema imports this if it is installed, for a format that no notebook uses. It
+    # takes as long as all other imports together.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    gc.set_threshold(100_000)  # imports make many objects, and little garbage
+    status = main()
+    gc.freeze()  # or the exit would first search all modules for garbage
+    sys.exit(status)
+
+
 def _dispatch(args: argparse.Namespace) -> int:
-    from mebook.press import commands, downloads, record
+    from mebook.press import commands, downloads
     from mebook.press.parameter_file import read_parameters
 
     match args.command, getattr(args, "action", None):
@@ -133,6 +145,8 @@ def _dispatch(args: argparse.Namespace) -> int:
         case "notebooks", _:
             commands.notebooks(args.out, args.student)
         case "record", _:
+            from mebook.press import record
+
             record.record(args.chapters, args.only)
         case "data", "list":
             downloads.show(args.names)

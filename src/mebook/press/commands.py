@@ -4,6 +4,7 @@ import json
 import sys
 import textwrap
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,7 +13,7 @@ import nbformat
 
 from mebook.base.errors import refuse
 from mebook.data import manifest
-from mebook.press import export, folder, report, site, source, stand_ins
+from mebook.press import export, folder, report, source
 from mebook.press.execute import Job, execute
 from mebook.studies import catalogue
 from mebook.studies.catalogue import CHAPTERS, PAPERS
@@ -22,6 +23,11 @@ def build(
     out: Path, profile: str | None, student: bool = False, pdf: bool = False
 ) -> None:
     """Execute every page, or take it from the cache, and render the book."""
+    from mebook.press import (  # slow, and of no use to the other commands
+        site,
+        stand_ins,
+    )
+
     if pdf:
         site.check_tex()
     given: dict[str, Any] = {"profile": profile} if profile else {}
@@ -58,10 +64,15 @@ def build(
 
 def run(chapter: str, given: Mapping[str, Any], out: Path) -> None:
     """Execute one chapter's analysis with other parameters, and write its report."""
-    changes = checked_changes(chapter, given)
-    with folder.replacing(out) as fresh:
+    # The page checks its inputs too. For a simulation, doing so here first would only
+    # import every library twice.
+    early = bool(given.get("study") or given.get("scheduler"))
+    changes = checked_changes(chapter, given, early)
+    with folder.replacing(out) as fresh, ThreadPoolExecutor(1) as idle:
+        ready = idle.submit(report.prepare, chapter)  # while this process only waits
         (cells,) = execute([Job(chapter, "analysis", fresh, changes)])
         nbformat.write(export.for_jupyter(cells), fresh / f"{chapter}.ipynb")
+        ready.result()
         report.write(chapter, cells, fresh)
         for warning in json.loads((fresh / "results.json").read_text("utf-8"))[
             "warnings"
@@ -70,13 +81,16 @@ def run(chapter: str, given: Mapping[str, Any], out: Path) -> None:
     print(out / "index.html")
 
 
-def checked_changes(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def checked_changes(
+    chapter: str, given: Mapping[str, Any], inputs: bool = True
+) -> dict[str, Any]:
     """The `given` values that differ from the defaults, in types papermill keeps."""
     settings = catalogue.parameter_model(chapter).parse(
         {name: line.value for name, line in catalogue.defaults(chapter).items()}
         | dict(given)
     )
-    catalogue.check_inputs(chapter, settings)
+    if inputs:
+        catalogue.check_inputs(chapter, settings)
     before = catalogue.settings(chapter).model_dump(mode="json")
     return {k: v for k, v in settings.model_dump(mode="json").items() if v != before[k]}
 

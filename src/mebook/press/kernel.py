@@ -20,6 +20,9 @@ from mebook.base.errors import InputError, RunError
 from mebook.press import source
 
 _RESET = "%reset -f"
+# Python would search all modules for garbage again and again while it imports them, and
+# once more at its exit.
+_FIRST = "import atexit, gc; gc.set_threshold(20_000); atexit.register(gc.freeze); del atexit, gc"
 # By default glibc hands every large temporary array back, and then faults it in again.
 _ALLOCATOR = {
     "MALLOC_MMAP_THRESHOLD_": "33554432",
@@ -67,7 +70,10 @@ def run_notebooks(
             dict(changes),
             progress_bar=bar and {"desc": name},
             kernel_manager_class=_OwnKernel,
-            extra_arguments=["--IPKernelApp.capture_fd_output=False"],
+            extra_arguments=[
+                "--IPKernelApp.capture_fd_output=False",
+                f"--IPKernelApp.exec_lines={_FIRST}",
+            ],
         )
     except papermill.PapermillExecutionError as error:
         for kind in (InputError, RunError):
@@ -81,7 +87,8 @@ def run_notebooks(
             "Finished work is kept: run again, with -p n_jobs 1 if that was not set."
         ) from None
     finally:
-        os.environ.clear()
+        for key in os.environ.keys() - before.keys():
+            del os.environ[key]
         os.environ.update(before)
     pages = groupby(executed.cells, lambda cell: cell.source == _RESET)
     parts = [list(cells) for reset, cells in pages if not reset]

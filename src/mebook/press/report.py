@@ -4,7 +4,9 @@ import json
 import re
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from html import escape
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,21 @@ from mebook.studies.catalogue import PAPERS
 
 # The browser itself then refuses any request.
 _POLICY = "default-src data: 'unsafe-inline'"
+
+
+def prepare(chapter: str) -> None:
+    """Load what `write` is slow to load."""
+    PythonLexer()
+    if chapter in PAPERS:
+        import_module("nilearn.plotting")
+        _anatomy()
+
+
+@cache
+def _anatomy() -> Any:
+    from nilearn.datasets import load_mni152_template
+
+    return load_mni152_template(resolution=2)
 
 
 def write(chapter: str, cells: list[NotebookNode], folder: Path) -> None:
@@ -99,6 +116,7 @@ def _viewer(path: Path) -> str:
         warnings.simplefilter("ignore")
         view = view_img(
             image,
+            _anatomy(),
             cut_coords=nibabel.affines.apply_affine(image.affine, peak).tolist(),
             threshold=top / 10 if least < top / 10 else 0.999 * least,
             cmap="RdBu_r" if signed else "viridis",

@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from mebook.steps.meshes import TRUE
 from mebook.studies.parameters import (
     About,
     Count,
@@ -133,6 +132,8 @@ class Settings(StudyParameters):
         Short of the whole grid, a second group is there for `reference`, and has the
         others at the two ends only.
         """
+        from mebook.steps.meshes import TRUE  # the command line starts without MNE
+
         size = self.size
         plan: dict[int, dict[str, int]] = {h: {} for h in (*size.harmonics, TRUE)}
         for name in self.algorithms:
