@@ -8,6 +8,7 @@ harmonic function that best cancels that component.
 from functools import lru_cache
 
 import mne
+import numba
 import numpy as np
 
 from mebook.base.errors import InputError
@@ -66,15 +67,16 @@ class Shell:
         for k in range(0, len(positions), _BLOCK):
             some = positions[k : k + _BLOCK]
             along = None if directions is None else directions[k : k + _BLOCK]
-            sphere = sensor_fields(self.coils, some, self.centre)
-            if along is not None:
-                sphere = np.einsum("mpi,pi->mp", sphere, along)
+            sphere = sensor_fields(self.coils, some, self.centre, along)
             correction = np.tensordot(self.amounts, self._gradients(some, along), 1)
             blocks.append(to_channels(self.coils, sphere - correction))
         return np.concatenate(blocks, axis=1)
 
     def _gradients(self, points: Array, along: Array | None) -> Array:
-        return _harmonic_gradients((points - self.centre) / self.radius, along)
+        points = (points - self.centre) / self.radius
+        if along is None:
+            return _harmonic_gradients(points)
+        return _harmonic_slopes(points.T.copy(), along.T.copy())
 
 
 @lru_cache(maxsize=2)
@@ -116,10 +118,9 @@ def checked_geometry(
     return coils, positions
 
 
-def _harmonic_gradients(points: Array, along: Array | None = None) -> Array:
+def _harmonic_gradients(points: Array) -> Array:
     """Gradients (harmonics, points, 3) of the real solid harmonics of degree 1 up.
 
-    With `along`, only the component (harmonics, points) in each point's direction.
     Uses R(l, m) = r^l P(l, m) exp(i m phi) / (l + m)!, whose derivatives are again
     such functions: d/dz lowers l, and d/dx -+ i d/dy lowers l and steps m.
     """
@@ -132,18 +133,51 @@ def _harmonic_gradients(points: Array, along: Array | None = None) -> Array:
         for m in range(n):
             before = r2 * solid[n - 2, m] if n > 1 else 0
             solid[n, m] = ((2 * n - 1) * z * solid[n - 1, m] - before) / (n**2 - m**2)
-    out = np.empty((_N_HARMONICS, len(points), *[3] * (along is None)))
-    across = 0j if along is None else along[:, :2] @ [0.5, 0.5j]
+    out = np.empty((_N_HARMONICS, len(points), 3))
     rows = iter(out)
     for n, lower in enumerate(solid, start=1):
         for m in range(n + 1):
             down = lower[m - 1] if m else -lower[1].conj()
             up = lower[m + 1]
-            if along is None:
-                gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
-            else:
-                gradient = down * across - up * np.conj(across) + lower[m] * along[:, 2]
+            gradient = np.stack([(down - up) / 2, 0.5j * (down + up), lower[m]], -1)
             next(rows)[:] = gradient.real
             if m:
                 next(rows)[:] = gradient.imag
+    return out
+
+
+@numba.njit(cache=True, fastmath={"contract"})
+def _harmonic_slopes(points: Array, along: Array) -> Array:
+    """`_harmonic_gradients` in each point's own direction, both given as (3, points)."""
+    x, y, z, count = points[0], points[1], points[2], points.shape[1]
+    qx, qy, qz = along[0], along[1], along[2]
+    # The real and imaginary parts of degrees n - 2, n - 1 and n, in turn.
+    real = np.zeros((3, _DEGREE + 2, count))
+    imaginary = np.zeros((3, _DEGREE + 2, count))
+    real[0, 0] = 1
+    out, row = np.empty((_N_HARMONICS, count)), 0
+    for n in range(_DEGREE):
+        a, b = real[n % 3], imaginary[n % 3]
+        a1, b1 = real[(n + 2) % 3], imaginary[(n + 2) % 3]
+        a2, b2 = real[(n + 1) % 3], imaginary[(n + 1) % 3]
+        for i in range(count if n else 0):
+            a[n, i] = (a1[n - 1, i] * x[i] - b1[n - 1, i] * y[i]) / (2 * n)
+            b[n, i] = (a1[n - 1, i] * y[i] + b1[n - 1, i] * x[i]) / (2 * n)
+        for m in range(n):
+            rise, scale = 2 * n - 1, 1 / (n**2 - m**2)
+            for i in range(count):
+                square = x[i] ** 2 + y[i] ** 2 + z[i] ** 2
+                a[m, i] = (rise * z[i] * a1[m, i] - square * a2[m, i]) * scale
+                b[m, i] = (rise * z[i] * b1[m, i] - square * b2[m, i]) * scale
+        for m in range(n + 2):
+            below, sign = (m - 1, 1) if m else (1, -1)
+            for i in range(count):
+                down, up = sign * a[below, i], a[m + 1, i]
+                across = qx[i] * (down - up) - qy[i] * (b[below, i] + b[m + 1, i])
+                out[row, i] = across / 2 + qz[i] * a[m, i]
+            for i in range(count if m else 0):
+                down, up = b[below, i], b[m + 1, i]
+                across = qx[i] * (down - up) + qy[i] * (a[below, i] + a[m + 1, i])
+                out[row + 1, i] = across / 2 + qz[i] * b[m, i]
+            row += 2 if m else 1
     return out

@@ -16,15 +16,21 @@ def one_sphere(coils: Coils, positions: Array, centre: Array) -> Array:
     return to_channels(coils, sensor_fields(coils, positions, centre))
 
 
-def sensor_fields(coils: Coils, positions: Array, centres: Array) -> Array:
-    """Lead fields of the single sensors, for one centre or one centre a sensor."""
+def sensor_fields(
+    coils: Coils, positions: Array, centres: Array, directions: Array | None = None
+) -> Array:
+    """Lead fields of the single sensors, for one centre or one centre a sensor.
+
+    They are (sensors, positions, 3), or (sensors, positions) along `directions`.
+    """
     centres = np.array(np.broadcast_to(centres, (len(coils.points), 3)), dtype=float)
-    fields = np.empty((len(centres), len(positions), 3))
-    arrays = (coils.points, coils.normals, coils.weights, centres, positions.T, fields)
-    _sarvas(*map(np.ascontiguousarray, arrays))
+    along = np.zeros((3, 0)) if directions is None else directions.T
+    fields = np.empty((len(centres), len(positions), 3 if directions is None else 1))
+    arrays = (coils.points, coils.normals, coils.weights, centres, positions.T, along)
+    _sarvas(*map(np.ascontiguousarray, (*arrays, fields)))
     if not np.isfinite(fields.sum()):
         raise InputError("A source lies on a sensor. Are both in metres, in one frame?")
-    return fields
+    return fields if directions is None else fields[..., 0]
 
 
 @numba.njit(cache=True, error_model="numpy", fastmath={"contract", "arcp", "reassoc"})
@@ -34,6 +40,7 @@ def _sarvas(
     weights: Array,
     centres: Array,
     sources: Array,
+    along: Array,
     out: Array,
 ) -> None:
     # A dipole q at r gives the point p, along its normal o, the field q . (r x u)
@@ -70,6 +77,15 @@ def _sarvas(
                 ux[i] += w * inverse_f * (ox - slope * px)
                 uy[i] += w * inverse_f * (oy - slope * py)
                 uz[i] += w * inverse_f * (oz - slope * pz)
+        if along.shape[1]:
+            row, qx, qy, qz = out[m].ravel(), along[0], along[1], along[2]
+            for i in range(n):
+                row[i] = (
+                    qx[i] * (y[i] * uz[i] - z[i] * uy[i])
+                    + qy[i] * (z[i] * ux[i] - x[i] * uz[i])
+                    + qz[i] * (x[i] * uy[i] - y[i] * ux[i])
+                )
+            continue
         for i in range(n):
             out[m, i, 0] = y[i] * uz[i] - z[i] * uy[i]
             out[m, i, 1] = z[i] * ux[i] - x[i] * uz[i]
