@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from mebook import Fold, InputError, SourceModel, as_recording
+from mebook import Coils, Fold, InputError, SourceModel, as_recording
 from mebook.data import template
 from mebook.data.recordings.cortex import template_cortex
-from mebook.numerics.bayes import patches
+from mebook.numerics.bayes import clusters, patches
 from mebook.numerics.bayes.mixture import Mixture
 from mebook.numerics.bayes.nested import Nested, Set
 from mebook.numerics.bayes.pair import Pair
@@ -23,6 +23,7 @@ from mebook.numerics.bayes.scatter import Data, lower_root
 from mebook.numerics.forward.conductor import Conductor
 from mebook.numerics.forward.geometry import move_mesh, sphere_mesh
 from mebook.numerics.forward.head import boundary_elements
+from mebook.numerics.forward.shell import Shell
 from mebook.numerics.tiles import strips
 from mebook.numerics.tiles.inverse import invert
 from mebook.steps.leadfields import cortical_leadfields
@@ -193,6 +194,49 @@ def test_what_a_model_keeps_for_one_fold_changes_no_other(method):
         assert np.array_equal(fold.predictor(a), fold.predictor(b))
 
 
+@given(seeds, sizes, st.integers(1, 900), st.integers(0, 40))
+def test_clusters_of_any_shape_and_rank(seed, n, n_vertices, rank):
+    rng = np.random.default_rng(seed)
+    fields = rng.standard_normal((n_vertices, rank)) @ rng.standard_normal((rank, n))
+    fields, weights = fields.astype(np.float32), rng.uniform(size=n_vertices)
+    groups = clusters.neighbours(rng.standard_normal((n_vertices, 3)))
+    parts = [clusters.Cluster.of(fields, some) for some in groups]
+    rows = np.sort(rng.choice(n, 1 + n // 2, replace=False))
+    lower = np.tril(rng.uniform(size=(len(rows),) * 2))
+    gram = clusters.weighted_gram(parts, weights)
+    lengths = clusters.squared_lengths(strips.to_strips(lower, "f"), parts, rows)
+    for ours, theirs in [
+        (gram, fields.T * weights @ fields),
+        (lengths, ((fields[:, rows] @ lower) ** 2).sum(1)),
+    ]:
+        assert np.abs(ours - theirs).max() <= 1e-4 * np.abs(theirs).max()
+
+
+def test_clusters_leave_ebb_at_the_published_size_as_double_precision_has_it():
+    rng, head = np.random.default_rng(0), template.head()
+    cortex = move_mesh(head.from_mni, template.cortex(0))
+    shell = Shell(Coils.from_info(template.helmet("ctf275")), head.inner_skull)
+    fields = shell.fields(cortex.vertices, cortex.normals).T
+    fields = (fields / fields.std()).astype(np.float32, order="C")
+    sources = rng.lognormal(0, 1, (2000, 1)) * rng.standard_normal((2000, 4000))
+    samples = fields[rng.choice(len(fields), 2000)].T @ sources
+    samples += 0.03 * samples.std() * rng.standard_normal(samples.shape)
+    fold = Fold.of(samples.reshape(274, -1, 20).swapaxes(0, 1), np.arange(27) * 10, 16)
+    green = patches.greens_function(cortex)
+    fast = SourceModel(fields, green, [], cortex.vertices)
+    ours, theirs = (
+        model.invert("EBB", fold.data)
+        for model in (fast, SourceModel(fields.astype(float), green, []))
+    )
+    assert max(one.patterns.shape[1] for one in fast._clusters) < 274 / 2
+    assert relative_error(fast.gram, fields.T.astype(float) @ fields) < 1e-12
+    assert relative_error(ours.at_sensors, theirs.at_sensors) < 1e-5
+    # Of three million. Without clusters, single precision is off by 0.2 here.
+    assert ours.reml.free_energy == pytest.approx(theirs.reml.free_energy, abs=1)
+    a, b = (fold.explained(fold.predictor(fitted)) for fitted in (ours, theirs))
+    assert a == pytest.approx(b, abs=1e-5)
+
+
 def test_unchecked_kernels_are_never_given_the_wrong_size():
     parts, epochs = small_model(np.random.default_rng(0))
     fold = Fold.of(np.hstack([epochs, epochs**2]), np.array([1]), 8)
@@ -225,6 +269,17 @@ def test_the_conductor_gives_mnes_lead_fields_inside_and_none_outside(referenced
     )
     assert 100 < theirs.any(0).sum() < 542
     assert relative_error(ours, theirs) < 1e-10
+
+
+def test_fields_along_a_direction_are_those_of_the_three_axes():
+    rng, head = np.random.default_rng(0), template.head()
+    shell = Shell(
+        Coils.from_info(template.helmet("neuromag", 100, 30)), head.inner_skull
+    )
+    positions = head.locate(template.cortex().vertices[::17])
+    directions = rng.standard_normal(positions.shape)
+    whole = np.einsum("cvi,vi->cv", shell.fields(positions), directions)
+    assert relative_error(shell.fields(positions, directions), whole) < 1e-12
 
 
 def test_meg_and_eeg_together_keep_their_rows():

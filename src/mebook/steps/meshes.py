@@ -100,7 +100,8 @@ def source_model(
     else:
         fields *= np.diagonal(scaling)
     fields /= _size(fields)
-    return SourceModel(fields, library.green, library.patch_centres(n_patches, seed))
+    centres = library.patch_centres(n_patches, seed)
+    return SourceModel(fields, library.green, centres, library.vertices[harmonic])
 
 
 def _size(values: Array) -> float:

@@ -15,7 +15,8 @@ from scipy.linalg import lapack
 
 from mebook.base.errors import InputError
 from mebook.numerics.arrays import Array, divided
-from mebook.numerics.bayes import patches, search
+from mebook.numerics.bayes import clusters, patches, search
+from mebook.numerics.bayes.clusters import Cluster
 from mebook.numerics.bayes.mixture import Components, Mixture, inverse
 from mebook.numerics.bayes.nested import Nested, Set
 from mebook.numerics.bayes.pair import Pair
@@ -68,11 +69,14 @@ class SourceModel:
     ----------
     fields : array, shape (n_vertices, n_channels)
         In double or single precision.
+    positions : array, shape (n_vertices, 3), optional
+        With them, a large lead field in single precision is faster.
     """
 
     fields: Array
     green: sparse.csr_array
     centres: Array
+    positions: Array | None = None
     _kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
     _latest: tuple[Array, Array] | None = field(default=None, init=False, repr=False)
 
@@ -84,7 +88,10 @@ class SourceModel:
 
     @cached_property
     def gram(self) -> Array:
-        return self.weighted_gram(np.ones(len(self.fields)))
+        if not self._neighbours:
+            return self.weighted_gram(np.ones(len(self.fields)))
+        lower = reduce(np.add, [one.gram for one in self._clusters])
+        return lower + np.tril(lower, -1).T
 
     @cached_property
     def smoothed(self) -> Array:
@@ -98,6 +105,20 @@ class SourceModel:
     @cached_property
     def patch_fields(self) -> Array:
         return patches.spread(self.green[self.centres], self.fields).T
+
+    @cached_property
+    def _neighbours(self) -> list[Array]:
+        if self.positions is None or not clusters.pays(self.fields):
+            return []
+        return clusters.neighbours(self.positions)
+
+    @cached_property
+    def _clusters(self) -> list[Cluster]:
+        return [Cluster.of(self.fields, some) for some in self._neighbours]
+
+    @cached_property
+    def _smoothed_clusters(self) -> list[Cluster]:
+        return [Cluster.of(self.smoothed, some) for some in self._neighbours]
 
     @cached_property
     def _strips(self) -> Array:
@@ -121,6 +142,8 @@ class SourceModel:
             raise InputError(
                 f"There are {len(variances)} variances for {len(self.fields)} vertices."
             )
+        if self._neighbours:
+            return clusters.weighted_gram(self._clusters, variances)
         return strips.weighted_gram(self._strips, self.fields.shape[1], variances)
 
     def invert(self, method: str, data: Data) -> Fitted:
@@ -176,7 +199,11 @@ class SourceModel:
         # First, since it refuses a channel that is not there.
         numerator = self._for_channels("power", data, power)
         root = strips.to_strips(data.whitening, self._precision)
-        passed = strips.squared_lengths(root, self._smoothed_strips, data.channels)
+        passed = (
+            clusters.squared_lengths(root, self._smoothed_clusters, data.channels)
+            if self._neighbours
+            else strips.squared_lengths(root, self._smoothed_strips, data.channels)
+        )
         return divided(numerator, passed[: len(numerator)])
 
     def _fixed_shapes(self, data: Data, smooth: bool) -> Fitted:

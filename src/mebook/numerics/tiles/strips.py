@@ -36,6 +36,12 @@ def to_matrix(strips: Array, n_rows: int, n_columns: int) -> Array:
     return strips[:, :n_rows].swapaxes(0, 1).reshape(n_rows, -1)[:, :n_columns]
 
 
+def symmetric(strips: Array, n: int) -> Array:
+    """The matrix whose lower half is that of `strips`."""
+    matrix = to_matrix(strips, n, n)
+    return np.where(np.tri(n, dtype=bool), matrix, matrix.T)
+
+
 @compiled
 def product(left: Array, right: Array, n: int, out: Array) -> None:
     """``out = left[:n].T @ right[:n]``."""
@@ -53,20 +59,26 @@ def upper_gram(matrix: Array, n: int, out: Array) -> None:
 
 
 @compiled
+def take_rows(strip: Array, rows: Array, out: Array) -> None:
+    """``out = strip[rows]``, a run of neighbouring rows at a time."""
+    source, packed, start = strip.ravel(), out.ravel(), 0
+    for stop in range(1, len(rows) + 1):
+        if stop == len(rows) or rows[stop] != rows[stop - 1] + 1:
+            run, target = source[rows[start] * W :], packed[start * W : stop * W]
+            for e in range(len(target)):
+                target[e] = run[e]
+            start = stop
+
+
+@compiled
 def squared_lengths(lower: Array, strips: Array, rows: Array) -> Array:
     """For each column x of ``matrix[rows]``, ``|lower.T @ x|²``. `lower` is a triangle."""
     n, lengths = len(rows), np.zeros(len(strips) * W)
     chosen, tile = np.empty((n, W), strips.dtype), np.empty((W, W), strips.dtype)
-    packed, flat, total = chosen.ravel(), tile.ravel(), np.empty(W * W, strips.dtype)
+    flat, total = tile.ravel(), np.empty(W * W, strips.dtype)
     share = strips.strides[0] // len(lower)
     for q in range(len(strips)):
-        source, start = strips[q].ravel(), 0
-        for stop in range(1, n + 1):  # a run of neighbouring rows at a time
-            if stop == n or rows[stop] != rows[stop - 1] + 1:
-                run, target = source[rows[start] * W :], packed[start * W : stop * W]
-                for e in range(len(target)):
-                    target[e] = run[e]
-                start = stop
+        take_rows(strips[q], rows, chosen)
         for e in range(W * W):
             total[e] = 0
         for p in range(len(lower)):
@@ -85,8 +97,7 @@ def weighted_gram(strips: Array, n_columns: int, weights: Array) -> Array:
     """``matrix.T @ diag(weights) @ matrix`` in double precision, for weights of 0 or more."""
     sums = blank(n_columns, n_columns, float)
     _weighted_gram(strips, n_columns, np.sqrt(weights).astype(strips.dtype), sums)
-    lower = np.tril(to_matrix(sums, n_columns, n_columns))
-    return lower + np.tril(lower, -1).T
+    return symmetric(sums, n_columns)
 
 
 @compiled
