@@ -14,10 +14,16 @@ WRITTEN = json.loads((FOLDER / "written.json").read_text("utf-8"))
 # The same machine gives the same digits. Another's BLAS rounds differently.
 TOLERANCE = 1e-4
 
-# Two steps of one greedy search have free energies within 0.0004, and the release's single
-# precision chose the lower. This is the mean with the step that double precision chooses.
+# Where single precision took the release about that far or further from the exact result. These
+# are the values in double precision, by row and column.
 CORRECTED = {
-    "simulated/mesh-benchmark/other_methods.csv": (35, "explained_percent", 57.4679)
+    # Two steps of one greedy search tie within 0.0004, and the release chose the lower.
+    "simulated/mesh-benchmark/other_methods.csv": {(35, "explained_percent"): 57.4679},
+    # Differences between scores that are over a thousand times as large.
+    "study/mesh-benchmark/sortings.csv": {
+        (1, "mean loss (points)"): 0.0581008,
+        (1, "standard error"): 0.0280833,
+    },
 }
 
 
@@ -53,9 +59,8 @@ def assert_same_results(folder, kind, chapter):
         for name in archive.namelist():
             if name.startswith(f"{kind}/{chapter}/"):
                 theirs = pd.read_csv(archive.open(name))
-                if name in CORRECTED:
-                    row, column, value = CORRECTED[name]
-                    theirs.loc[row, column] = value
+                for cell, value in CORRECTED.get(name, {}).items():
+                    theirs.loc[cell] = value
                 # Prose, in which the release wrongly spoke of fiducials.
                 theirs = theirs.drop(columns="anatomy", errors="ignore")
                 ours = pd.read_csv(folder / "tables" / Path(name).name)[list(theirs)]
