@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import files
 import numpy as np
@@ -21,7 +22,7 @@ from mebook.numerics.bayes.nested import Nested, Set
 from mebook.numerics.bayes.pair import Pair
 from mebook.numerics.bayes.scatter import Data, lower_root
 from mebook.numerics.forward.conductor import Conductor
-from mebook.numerics.forward.geometry import move_mesh, sphere_mesh
+from mebook.numerics.forward.geometry import affine, move_mesh, sphere_mesh
 from mebook.numerics.forward.head import boundary_elements
 from mebook.numerics.forward.shell import Shell
 from mebook.numerics.tiles import strips
@@ -294,6 +295,20 @@ def test_meg_and_eeg_together_keep_their_rows():
     theirs = recording.cortical_leadfield(names, cortex)
     assert "eeg" in recording.types(names) and len(set(recording.types(names))) > 1
     assert max(map(relative_error, ours, theirs)) < 1e-10
+
+
+def test_people_share_lead_fields_only_if_cap_head_and_mesh_are_the_same():
+    raws = [files.resting_raw("eeg", 30, seed=k, duration=20) for k in range(3)]
+    raws[2].info["bads"] = files.CAP[:1]
+    first, twin, other = map(as_recording, raws)
+    skull = move_mesh(affine(scale=0.9), first.head.inner_skull)
+    smaller = replace(first, head=replace(first.head, inner_skull=skull))
+    cortex = move_mesh(first.head.from_mni, template_cortex(400).mesh)
+    assert cortical_leadfields(first)(cortex) is cortical_leadfields(twin)(cortex)
+    shrunk = move_mesh(affine(scale=0.9), cortex)
+    for one, mesh in [(other, cortex), (smaller, cortex), (twin, shrunk)]:
+        theirs = one.cortical_leadfield(list(one.channels), mesh)
+        assert relative_error(cortical_leadfields(one)(mesh), theirs) < 1e-10
 
 
 @pytest.mark.parametrize("profile", ["book", "paper"])

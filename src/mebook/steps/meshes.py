@@ -1,6 +1,7 @@
 """A subject's cortex at every harmonic, and the lead field of each version."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,11 @@ TRUE = fourier.HIGHEST + 1  # stands for the undistorted mesh among the harmonic
 NO_FORWARD = "every mesh needs its own lead field. Give trans and subjects_dir in place of forward."
 
 
+@lru_cache(maxsize=1)  # the template's serves everyone
+def _shapes(cortex: fourier.Cortex) -> Array:
+    return np.concatenate([cortex.library(), cortex.mesh.vertices[None]])
+
+
 @dataclass(frozen=True, eq=False)
 class Library:
     """A cortex in the head frame: ``library[k]`` is its `Mesh` at harmonic k.
@@ -38,8 +44,7 @@ class Library:
     def of(
         cls, cortex: fourier.Cortex, to_head: Array, base: fourier.Cortex
     ) -> "Library":
-        shapes = np.concatenate([cortex.library(), cortex.mesh.vertices[None]])
-        return cls(move(to_head, shapes).astype(np.float32), base)
+        return cls(move(to_head, _shapes(cortex)).astype(np.float32), base)
 
     def __getitem__(self, harmonic: int) -> Mesh:
         if not 0 <= harmonic <= TRUE:
