@@ -3,7 +3,6 @@
 python benchmarks/book.py [COMMIT]
 """
 
-import os
 import sys
 
 from commands import FIRST_RELEASE, copy_of, cost
@@ -12,8 +11,11 @@ from commands import FIRST_RELEASE, copy_of, cost
 def builds(commit: str) -> list[float]:
     """Elapsed seconds for a fresh copy of `commit`: from nothing, and then unchanged."""
     with copy_of(commit) as copy:
-        os.environ["MEBOOK_DATA"] = str(copy / "nothing")
-        return [cost(copy, ["build"], copy / "cache").seconds for _ in range(2)]
+        data = str(copy / "nothing")
+        return [
+            cost(copy, ["build"], copy / "cache", MEBOOK_DATA=data).seconds
+            for _ in range(2)
+        ]
 
 
 def main() -> None:

@@ -37,12 +37,16 @@ def copy_of(commit: str) -> Iterator[Path]:
         yield Path(scratch)
 
 
-def cost(copy: Path, arguments: Sequence[object], cache: Path) -> Cost:
-    """Run the copy's ``mebook``."""
+def cost(
+    copy: Path, arguments: Sequence[object], cache: Path, **variables: str
+) -> Cost:
+    """Run the copy's ``mebook``, with further environment `variables`."""
     paths = {"PYTHONPATH": str(copy / "src"), "MEBOOK_CACHE": str(cache)}
     command = [sys.executable, "-m", "mebook", *map(str, arguments)]
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=copy, env=os.environ | paths, stdout=sys.stderr)
+    process = psutil.Popen(
+        command, cwd=copy, env=os.environ | paths | variables, stdout=sys.stderr
+    )
     while True:
         with suppress(psutil.NoSuchProcess):
             family = [process, *process.children(recursive=True)]

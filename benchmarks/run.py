@@ -34,9 +34,9 @@ def main() -> None:
                 ratio = r.peer / r.ours
                 cells = [
                     r.kernel,
-                    f"{r.ours:.3g}",
+                    f"{r.ours:.4g}",
                     r.peer_name,
-                    f"{r.peer:.3g}",
+                    f"{r.peer:.4g}",
                     f"{ratio:.1f}",
                     bare,
                 ]

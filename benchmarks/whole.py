@@ -1,52 +1,58 @@
 """Whole runs of the mesh benchmark, here and in the first release, each on one core."""
 
-import os
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
-from unittest.mock import patch
 
 from commands import FIRST_RELEASE, Cost, copy_of, cost
 from timing import Result
 
 from mebook.base import places
 
-_TINY = {"profile": "smoke", "n_subjects": 1, "algorithms": "MMN", "harmonics": 1}
+Parameters = dict[str, object]
+
+_TINY: Parameters = {
+    "profile": "smoke",
+    "n_subjects": 1,
+    "algorithms": "MMN",
+    "harmonics": 1,
+}
 
 
-def _run(copy: Path, parameters: dict[str, object], scratch: Path) -> Cost:
+def _run(copy: Path, parameters: Parameters, scratch: Path) -> Cost:
     arguments: list[object] = ["run", "mesh-benchmark", "--out", scratch / "out"]
     for pair in (parameters | {"n_jobs": 1}).items():
         arguments += ["-p", *pair]
-    environment = {"MEBOOK_DATA": str(scratch / "nothing"), "OMP_NUM_THREADS": "1"}
-    with patch.dict(os.environ, environment):
-        return cost(copy, arguments, scratch / "cache")
+    alone = {"MEBOOK_DATA": str(scratch / "nothing"), "OMP_NUM_THREADS": "1"}
+    return cost(copy, arguments, scratch / "cache", **alone)
 
 
-def _compare(
-    name: str,
-    warming: dict[str, object],
-    parameters: dict[str, object] | None,
-) -> Result:
-    """Time `parameters` with an empty cache; or without any, `warming` again."""
-    costs = []
-    for commit in ("HEAD", FIRST_RELEASE):
-        with copy_of(commit) as copy, TemporaryDirectory() as scratch:
-            _run(copy, warming, Path(scratch))  # which compiles the kernels
-            if parameters:
-                costs.append(_run(copy, parameters, Path(scratch, "fresh")))
-            else:
-                again = (_run(copy, warming, Path(scratch)) for _ in range(3))
-                costs.append(min(again, key=lambda one: one.seconds))
-        print(f"{name}, {commit}: {costs[-1]}", file=sys.stderr)
-    return Result(name, costs[0].seconds, FIRST_RELEASE, costs[1].seconds)
+def _costs(commit: str, warming: Parameters, timed: Parameters, n: int) -> list[Cost]:
+    """After `warming`, which compiles the kernels, `n` runs. Other work gets an empty cache."""
+    with copy_of(commit) as copy, TemporaryDirectory() as scratch:
+        _run(copy, warming, Path(scratch))
+        folders = [Path(scratch, "" if timed is warming else str(k)) for k in range(n)]
+        costs = [_run(copy, timed, folder) for folder in folders]
+    print(commit, *costs, sep="\n", file=sys.stderr)
+    return costs
+
+
+def _side_by_side(name: str, warming: Parameters, timed: Parameters) -> Result:
+    """Both at once and ours twice, as a shared machine's speed changes by the minute."""
+    with ThreadPoolExecutor(2) as pool:
+        ours = pool.submit(_costs, "HEAD", warming, timed, 2)
+        theirs = pool.submit(_costs, FIRST_RELEASE, warming, timed, 1)
+    a, b = (fmean(one.seconds for one in side.result()) for side in (ours, theirs))
+    return Result(name, a, FIRST_RELEASE, b)
 
 
 def simulation() -> Iterator[Result]:
     """One person of each group at the published size, with the controls."""
     warming = _TINY | {"algorithms": "MMN,LOR,EBB,MSP"}
-    yield _compare("Simulation", warming, {"profile": "paper", "n_subjects": 1})
+    yield _side_by_side("Simulation", warming, {"profile": "paper", "n_subjects": 1})
 
 
 def study() -> Iterator[Result]:
@@ -61,9 +67,13 @@ def study() -> Iterator[Result]:
         table = Path(scratch, "study.csv")
         table.write_text("\n".join(["subject,condition,file", *rows]), "utf-8")
         warming = _TINY | {"algorithms": "MMN,LOR,EBB,MSP", "study": table}
-        yield _compare("Study", warming, {"study": table})
+        yield _side_by_side("Study", warming, {"study": table})
 
 
 def overhead() -> Iterator[Result]:
     """The least run, with its cohort in the cache: imports, kernel, template and report."""
-    yield _compare("Overhead", _TINY, None)
+    a, b = (
+        min(one.seconds for one in _costs(commit, _TINY, _TINY, 3))
+        for commit in ("HEAD", FIRST_RELEASE)
+    )
+    yield Result("Overhead", a, FIRST_RELEASE, b)

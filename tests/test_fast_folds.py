@@ -243,6 +243,8 @@ def test_unchecked_kernels_are_never_given_the_wrong_size():
     fold = Fold.of(np.hstack([epochs, epochs**2]), np.array([1]), 8)
     with pytest.raises(InputError, match="300 variances for 200 vertices"):
         SourceModel(*parts).with_variances(np.ones(300), fold.data)
+    with pytest.raises(InputError, match=r"positions must have shape \(200, 3\)"):
+        SourceModel(*parts, np.ones((100, 3)))
     for method in ("MMN", "LOR", "EBB", "GS"):
         with pytest.raises(InputError, match="lead field has 30 channels"):
             SourceModel(*parts).invert(method, fold.data)

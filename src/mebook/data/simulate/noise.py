@@ -57,8 +57,9 @@ def background(
     mixing = square_root(c.BACKGROUND_DIPOLE**2 * fields @ fields.T).astype(np.float32)
     white = (sensor_noise(info) * np.sqrt(sfreq / 2)).astype(np.float32)[:, None]
     series: Array = np.empty((len(mixing), n), dtype)
-    for row in series:
-        row[:] = coloured(rng, (1, n), sfreq, pink)[0]
+    for start in range(0, len(series), step := max(1, 1_000_000 // n)):
+        rows = series[start : start + step]
+        rows[:] = coloured(rng, (len(rows), n), sfreq, pink)
     for start in range(0, n, 20_000):
         piece = series[:, start : start + 20_000]
         piece[:] = mixing @ piece.astype(np.float32) + white * rng.standard_normal(

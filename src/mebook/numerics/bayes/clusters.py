@@ -12,10 +12,15 @@ from scipy.linalg import blas, lapack
 
 from mebook.numerics.arrays import Array
 from mebook.numerics.tiles.kernel import WIDTH as W
-from mebook.numerics.tiles.kernel import put_four_rows, put_product, put_turned
+from mebook.numerics.tiles.kernel import (
+    put_four_rows,
+    put_product,
+    put_turned,
+)
 from mebook.numerics.tiles.strips import (
     blank,
     compiled,
+    fetch_part,
     product,
     symmetric,
     take_rows,
@@ -115,12 +120,15 @@ def _add_gram(
         root = roots[k]
         for j in range(W):
             factors[k * W + j] = root
+    n_tiles = size * (size + 1) // 2
     inner = np.empty((size, size * W, W), precision)
     for q in range(size):
         source, target = amounts[q].ravel(), scaled[q].ravel()
         for e in range(m * W):
             target[e] = source[e] * factors[e]
         for p in range(q + 1):
+            fetch_part(amounts, q + 1, p, q + 1)
+            fetch_part(patterns, 0, q * (q + 1) // 2 + p, n_tiles // len(patterns) + 1)
             put_product(inner[q, p * W :], scaled[p], scaled[q])
             if p < q:
                 put_turned(inner[p, q * W :], inner[q, p * W :])
@@ -146,6 +154,7 @@ def _lengths(lower: Array, amounts: Array, patterns: Array, rows: Array) -> Arra
     for q in range(size):
         take_rows(patterns[q], rows, chosen)
         for p in range(len(lower)):
+            fetch_part(patterns, q + 1, p, len(lower))
             put_product(white[q, p * W :], lower[p, p * W : n], chosen[p * W :])
     form = np.empty((size, size * W, W), precision)
     upper_gram(white, n, form)
@@ -159,6 +168,7 @@ def _lengths(lower: Array, amounts: Array, patterns: Array, rows: Array) -> Arra
         for e in range(W * W):
             total[e] = 0
         for p in range(size):
+            fetch_part(amounts, q + 1, p, size)
             put_product(tile, form[p, : (p + 1) * W], amounts[q])
             own = amounts[q, p * W :].ravel()
             for e in range(W * W):

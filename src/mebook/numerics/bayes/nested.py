@@ -127,7 +127,14 @@ class Nested:
         if not weights[2:].any():
             diagonal = weights[:2] @ self._diagonals + floor
             seen = to_strips(columns / diagonal[:, None], precision)
-        elif self._inverted or not np.isnan(self._invert(weights, floor)):
+        elif (most := self._sizes[weights[2:] > 0][0]) <= self._few:
+            diagonal = (weights[:2] @ self._diagonals + floor)[:, None]
+            each = weights[2:] @ (np.arange(most) < self._sizes[:, None])
+            low = to_matrix(self._columns, self.n, most) * np.sqrt(each)
+            over = low / diagonal
+            amounts = np.linalg.solve(np.eye(most) + low.T @ over, over.T @ columns)
+            seen = to_strips(columns / diagonal - over @ amounts, precision)
+        elif self._inverted:
             seen = blank(len(columns), columns.shape[1], precision)
             product(self._inverse, to_strips(columns, precision), self.n, seen)
         else:

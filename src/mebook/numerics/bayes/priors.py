@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from mebook.base.errors import InputError
-from mebook.numerics.arrays import Array, divided
+from mebook.numerics.arrays import Array, checked, divided
 from mebook.numerics.bayes import clusters, patches, search
 from mebook.numerics.bayes.clusters import Cluster
 from mebook.numerics.bayes.mixture import Components, Mixture, inverse
@@ -79,6 +79,10 @@ class SourceModel:
     positions: Array | None = None
     _kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
     _latest: tuple[Array, Array] | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.positions is not None:
+            self.positions = checked("positions", self.positions, len(self.fields), 3)
 
     def _for_channels(self, name: str, data: Data, compute: Callable[[], Any]) -> Any:
         """What all data on the same channels share."""

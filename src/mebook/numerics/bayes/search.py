@@ -124,8 +124,11 @@ class _OfToday:
         parts = sets[whole:]
         if parts:
             self.sets[len(parts[-1])] = Set.of_columns(fields[:, parts[-1]])
-        order = np.concatenate([np.zeros(0, int), *parts[::-1]])
-        order = order[np.sort(np.unique(order, return_index=True)[1])]
+        depth = np.zeros(fields.shape[1], int)
+        for part in parts:
+            depth[part] += 1
+        # Each set is a start of this order.
+        order = np.argsort(-depth, kind="stable")[: np.count_nonzero(depth)]
         self.mixture = Nested(
             spectrum if whole else None,
             [self.sets[len(part)] for part in parts],

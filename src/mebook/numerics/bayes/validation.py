@@ -32,9 +32,8 @@ class Fold:
             (rows.T @ rows).astype(float), np.eye(n_times), n_temporal
         )
         reduced = epochs.reshape(-1, n_times) @ modes.astype(epochs.dtype)
-        columns = np.hstack(list(reduced.reshape(n_epochs, n_channels, -1))).astype(
-            float
-        )
+        by_channel = reduced.reshape(n_epochs, n_channels, -1).swapaxes(0, 1)
+        columns = by_channel.astype(float, order="C").reshape(n_channels, -1)
         scatter = columns @ columns.T
         data = Data(
             scatter[np.ix_(seen, seen)],

@@ -4,7 +4,12 @@ import numpy as np
 
 from mebook.numerics.arrays import Array
 from mebook.numerics.tiles.kernel import WIDTH as W
-from mebook.numerics.tiles.kernel import put_product, put_turned, take_product
+from mebook.numerics.tiles.kernel import (
+    eliminate,
+    put_product,
+    put_turned,
+    take_product,
+)
 from mebook.numerics.tiles.strips import compiled
 
 
@@ -19,11 +24,11 @@ def invert(matrix: Array, least: float, out: Array) -> float:
     # inverse R of U' on and below it. The inverse is then R'R.
     size, log_det = len(matrix), 0.0
     tile, divisor = np.empty((W, W), out.dtype), np.empty((W, W), out.dtype)
-    flat = tile.ravel()
+    flat, pivots = tile.ravel(), np.empty(W)
     for p in range(size):
         top = p * W
         take_product(matrix[p, top:], matrix[p, :top], matrix[p])
-        log_det += _invert_root(matrix[p, top:], least, divisor)
+        log_det += _invert_root(matrix[p, top:], least, divisor, pivots)
         for q in range(size):
             if q == p:
                 continue
@@ -52,28 +57,15 @@ def invert(matrix: Array, least: float, out: Array) -> float:
 
 
 @compiled
-def _invert_root(tile: Array, least: float, turned: Array) -> float:
+def _invert_root(tile: Array, least: float, turned: Array, pivots: Array) -> float:
     """Replace a tile by the inverse of its lower Cholesky factor, also written `turned`."""
-    root, columns, log_det = np.zeros((W, W)), np.zeros((W, W)), 0.0
+    eliminate(tile, pivots)
+    log_det = 0.0
     for i in range(W):
-        for j in range(i):
-            rest = 0.0 + tile[j, i]
-            for k in range(j):
-                rest -= root[i, k] * root[j, k]
-            root[i, j] = rest * columns[j, j]
-        pivot = 0.0 + tile[i, i]
-        for k in range(i):
-            pivot -= root[i, k] ** 2
-        pivot = pivot if pivot > least else np.nan
+        pivot = pivots[i] if pivots[i] > least else np.nan
         log_det += np.log(pivot)
-        columns[i, i] = scale = 1 / np.sqrt(pivot)
-        for j in range(i):
-            rest = 0.0
-            for k in range(W):
-                rest -= root[i, k] * columns[j, k]
-            columns[j, i] = rest * scale
-    for i in range(W):
+        scale = 1 / np.sqrt(pivot)
         for j in range(W):
-            turned[i, j] = columns[i, j]
-    put_turned(tile, turned)
+            tile[i, j] *= scale
+    put_turned(turned, tile)
     return log_det

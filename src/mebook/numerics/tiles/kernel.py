@@ -27,6 +27,22 @@ def _register_bytes() -> int:
     return 1024 if wide else 256
 
 
+def _data(context: Any, code: Any, signature: Any, arguments: Any) -> list[Any]:
+    pairs = zip(signature.args, arguments, strict=True)
+    return [context.make_array(kind)(context, code, x).data for kind, x in pairs]
+
+
+def _row(code: Any, data: Any, index: Any) -> Any:
+    start = code.gep(data, [code.mul(index, index.type(WIDTH))])
+    return code.bitcast(start, ir.VectorType(data.type.pointee, WIDTH).as_pointer())
+
+
+def _splat(code: Any, value: Any) -> Any:
+    zero, index = ir.VectorType(value.type, WIDTH)(None), ir.IntType(32)
+    first = code.insert_element(zero, value, index(0))
+    return code.shuffle_vector(first, zero, ir.VectorType(index, WIDTH)(None))
+
+
 def _kernel(subtract: bool, rows: int) -> Any:
     def typed(_: Any, out: Any, left: Any, right: Any) -> Any:
         arrays = out, left, right
@@ -47,26 +63,22 @@ def _kernel(subtract: bool, rows: int) -> Any:
             ir.FunctionType(vector, [vector] * 3),
             f"llvm.fmuladd.v{WIDTH}f{bits}",
         )
-        zero, first = vector(None), ir.VectorType(ir.IntType(32), WIDTH)(None)
-
-        def row(array: Any, index: Any) -> Any:
-            start = code.gep(array.data, [code.mul(index, length.type(WIDTH))])
-            return code.bitcast(start, vector.as_pointer())
 
         def multiplied(columns: range) -> None:
             sums = {i: cgutils.alloca_once(code, vector) for i in columns}
             for total in sums.values():
-                code.store(zero, total)
+                code.store(vector(None), total)
             with cgutils.for_range(code, length) as loop:
-                across = code.load(row(right, loop.index), align=1)
-                factors = code.bitcast(row(left, loop.index), left.data.type)
+                across = code.load(_row(code, right.data, loop.index), align=1)
+                factors = code.bitcast(
+                    _row(code, left.data, loop.index), left.data.type
+                )
                 for i, total in sums.items():
                     one = code.load(code.gep(factors, [length.type(i)]))
-                    one = code.insert_element(zero, one, ir.IntType(32)(0))
-                    terms = code.shuffle_vector(one, zero, first), across
+                    terms = _splat(code, one), across
                     code.store(code.call(fused, [*terms, code.load(total)]), total)
             for i, total in sums.items():
-                target, value = row(out, length.type(i)), code.load(total)
+                target, value = _row(code, out.data, length.type(i)), code.load(total)
                 if subtract:
                     value = code.fsub(code.load(target, align=1), value)
                 code.store(value, target, align=1)
@@ -89,18 +101,11 @@ def put_turned(_: Any, out: Any, tile: Any) -> Any:
     """``out[:WIDTH] = tile[:WIDTH].T``, for arrays as above."""
 
     def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
-        target, source = (
-            context.make_array(kind)(context, code, value).data
-            for kind, value in zip(signature.args, arguments, strict=True)
-        )
-        vector, index = ir.VectorType(source.type.pointee, WIDTH), ir.IntType(32)
-
-        def row(data: Any, i: int) -> Any:
-            return code.bitcast(code.gep(data, [index(i * WIDTH)]), vector.as_pointer())
-
+        target, source = _data(context, code, signature, arguments)
+        index = ir.IntType(32)
         half, rows = (
             WIDTH // 2,
-            [code.load(row(source, i), align=1) for i in range(WIDTH)],
+            [code.load(_row(code, source, index(i)), align=1) for i in range(WIDTH)],
         )
         woven = [
             ir.VectorType(index, WIDTH)(
@@ -115,9 +120,44 @@ def put_turned(_: Any, out: Any, tile: Any) -> Any:
                 for order in woven
             ]
         for i, value in enumerate(rows):
-            code.store(value, row(target, i), align=1)
+            code.store(value, _row(code, target, index(i)), align=1)
 
     return types.void(out, tile), generate
+
+
+@_intrinsic
+def eliminate(_: Any, tile: Any, pivots: Any) -> Any:
+    """Replace a symmetric tile L D L' by the inverse of L, which has a unit diagonal.
+
+    D goes to `pivots`, which is of double precision, as the work is.
+    """
+
+    def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
+        data, out = _data(context, code, signature, arguments)
+        own, index = ir.VectorType(data.type.pointee, WIDTH), ir.IntType(32)
+        double = ir.VectorType(ir.DoubleType(), WIDTH)
+        places = [_row(code, data, index(i)) for i in range(WIDTH)]
+        rows = [code.load(place, align=1) for place in places]
+        rows = [row if own == double else code.fpext(row, double) for row in rows]
+        for i, place in enumerate(places):
+            # Columns before i hold the inverse so far, and the others what is left to factor.
+            pivot = code.extract_element(rows[i], index(i))
+            code.store(pivot, code.gep(out, [index(i)]))
+            shares = code.fdiv(rows[i], _splat(code, pivot))
+            done = code.insert_element(rows[i], ir.DoubleType()(1), index(i))
+            for below in range(i + 1, WIDTH):
+                share = _splat(code, code.extract_element(shares, index(below)))
+                row = code.insert_element(rows[below], ir.DoubleType()(0), index(i))
+                rows[below] = code.fsub(row, code.fmul(share, done))
+            kept = [j if j <= i else WIDTH for j in range(WIDTH)]
+            done = code.shuffle_vector(
+                done, double(None), ir.VectorType(index, WIDTH)(kept)
+            )
+            code.store(
+                done if own == double else code.fptrunc(done, own), place, align=1
+            )
+
+    return types.void(tile, pivots), generate
 
 
 @_intrinsic

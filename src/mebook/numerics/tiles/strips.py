@@ -59,6 +59,14 @@ def upper_gram(matrix: Array, n: int, out: Array) -> None:
 
 
 @compiled
+def fetch_part(strips: Array, q: int, part: int, n_parts: int) -> None:
+    """Have a part of strip q brought from memory, while other work goes on."""
+    size = strips.strides[0] // n_parts
+    start = q * strips.strides[0] + part * size
+    prefetch(strips, start, start + size)
+
+
+@compiled
 def take_rows(strip: Array, rows: Array, out: Array) -> None:
     """``out = strip[rows]``, a run of neighbouring rows at a time."""
     source, packed, start = strip.ravel(), out.ravel(), 0
@@ -76,14 +84,12 @@ def squared_lengths(lower: Array, strips: Array, rows: Array) -> Array:
     n, lengths = len(rows), np.zeros(len(strips) * W)
     chosen, tile = np.empty((n, W), strips.dtype), np.empty((W, W), strips.dtype)
     flat, total = tile.ravel(), np.empty(W * W, strips.dtype)
-    share = strips.strides[0] // len(lower)
     for q in range(len(strips)):
         take_rows(strips[q], rows, chosen)
         for e in range(W * W):
             total[e] = 0
         for p in range(len(lower)):
-            ahead = (q + 1) * strips.strides[0] + p * share
-            prefetch(strips, ahead, ahead + share)
+            fetch_part(strips, q + 1, p, len(lower))
             put_product(tile, lower[p, p * W : n], chosen[p * W :])
             for e in range(W * W):
                 total[e] += flat[e] * flat[e]
