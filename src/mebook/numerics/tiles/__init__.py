@@ -2,7 +2,4 @@
 
 At that size BLAS spends much of a call on copying its operands into strips, and LAPACK's
 inverse runs at a fifth of the speed of a product. Here matrices stay in strips.
-
-numba renews what it has compiled only when a function's own file changes. After an edit
-here, delete the ``__pycache__`` folders under ``numerics``.
 """

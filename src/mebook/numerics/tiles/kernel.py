@@ -90,7 +90,8 @@ def _kernel(subtract: bool, rows: int) -> Any:
     return intrinsic(typed)
 
 
-# Each takes (out, left, right), all contiguous and WIDTH wide, and checks no bounds.
+# Each takes (out, left, right), all contiguous and WIDTH wide. None checks any bounds, and
+# `right` is read for as many rows as `left` has.
 put_product = _kernel(False, WIDTH)  # out[:WIDTH] = left.T @ right
 take_product = _kernel(True, WIDTH)  # out[:WIDTH] -= left.T @ right
 put_four_rows = _kernel(False, 4)  # out[:4] = left[:, :4].T @ right
@@ -103,10 +104,8 @@ def put_turned(_: Any, out: Any, tile: Any) -> Any:
     def generate(context: Any, code: Any, signature: Any, arguments: Any) -> None:
         target, source = _data(context, code, signature, arguments)
         index = ir.IntType(32)
-        half, rows = (
-            WIDTH // 2,
-            [code.load(_row(code, source, index(i)), align=1) for i in range(WIDTH)],
-        )
+        half = WIDTH // 2
+        rows = [code.load(_row(code, source, index(i)), align=1) for i in range(WIDTH)]
         woven = [
             ir.VectorType(index, WIDTH)(
                 [at + j // 2 + j % 2 * WIDTH for j in range(WIDTH)]
