@@ -13,11 +13,12 @@ from scipy.linalg import blas, lapack
 from mebook.numerics.arrays import Array
 from mebook.numerics.tiles.kernel import WIDTH as W
 from mebook.numerics.tiles.kernel import (
-    put_four_rows,
     put_product,
     put_turned,
 )
 from mebook.numerics.tiles.strips import (
+    add_product,
+    add_rows,
     blank,
     compiled,
     fetch_part,
@@ -134,16 +135,9 @@ def _add_gram(
                 put_turned(inner[p, q * W :], inner[q, p * W :])
     half, tile = np.empty(patterns.shape, precision), np.zeros((W, W), precision)
     product(inner, patterns, size * W, half)
-    flat = tile.ravel()
     for p in range(len(patterns)):
         for q in range(p + 1):
-            if n - p * W > 4:
-                put_product(tile, patterns[p], half[q])
-            else:  # the tile's other rows then lie outside the matrix
-                put_four_rows(tile, patterns[p], half[q])
-            total = out[q, p * W :].ravel()
-            for e in range(W * W):
-                total[e] += flat[e]
+            add_product(out[q, p * W :], patterns[p], half[q], n - p * W, tile)
 
 
 @compiled
@@ -173,7 +167,5 @@ def _lengths(lower: Array, amounts: Array, patterns: Array, rows: Array) -> Arra
             own = amounts[q, p * W :].ravel()
             for e in range(W * W):
                 total[e] += flat[e] * own[e]
-        for i in range(W):
-            for j in range(W):
-                lengths[q * W + j] += total[i * W + j]
+        add_rows(lengths[q * W :], total)
     return lengths

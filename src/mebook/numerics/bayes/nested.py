@@ -101,7 +101,7 @@ class Nested:
             )
         else:
             remainder, self._inverted = 2 + sets[0], True
-            log_det = self._invert(weights, floor)
+            log_det = self._invert(weights, sets, diagonal, floor)
             shared = self._diagonals, self._as_strip, self._columns
             fit, *found = traces.by_inverse(
                 self._inverse, scatter, root, scale, *shared, sizes[1:]
@@ -113,22 +113,21 @@ class Nested:
             fit + log_det, *traces.weighted(weights, floor, remainder, *found)
         )
 
-    def _invert(self, weights: Array, floor: float) -> float:
-        sets = weights[2:].nonzero()[0]
+    def _invert(
+        self, weights: Array, sets: Array, diagonal: Array, floor: float
+    ) -> float:
         for k in sets:
             matrix = self.sets[k].strips
             traces.add_upper(self._matrix, weights[2 + k], matrix, k == sets[0])
-        diagonal = weights[:2] @ self._diagonals + floor
         return traces.invert_with(self._matrix, diagonal, floor / 2, self._inverse)
 
     def energies(self, columns: Array, data: Turned) -> Array:
         """For each column b, b' P S P b under the latest step's covariance, up to a factor."""
         (weights, floor), precision = self._latest, self._precision
+        diagonal = (weights[:2] @ self._diagonals + floor)[:, None]
         if not weights[2:].any():
-            diagonal = weights[:2] @ self._diagonals + floor
-            seen = to_strips(columns / diagonal[:, None], precision)
+            seen = to_strips(columns / diagonal, precision)
         elif (most := self._sizes[weights[2:] > 0][0]) <= self._few:
-            diagonal = (weights[:2] @ self._diagonals + floor)[:, None]
             each = weights[2:] @ (np.arange(most) < self._sizes[:, None])
             low = to_matrix(self._columns, self.n, most) * np.sqrt(each)
             over = low / diagonal

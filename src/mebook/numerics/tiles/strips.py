@@ -79,6 +79,28 @@ def take_rows(strip: Array, rows: Array, out: Array) -> None:
 
 
 @compiled
+def add_rows(out: Array, flat_tile: Array) -> None:
+    """Add each of a tile's rows to the start of `out`."""
+    for i in range(W):
+        for j in range(W):
+            out[j] += flat_tile[i * W + j]
+
+
+@compiled
+def add_product(
+    out: Array, left: Array, right: Array, n_rows: int, room: Array
+) -> None:
+    """Add ``left.T @ right`` to a tile of any precision. Only its first `n_rows` count."""
+    if n_rows > 4:
+        put_product(room, left, right)
+    else:
+        put_four_rows(room, left, right)
+    total, flat = out.ravel(), room.ravel()
+    for e in range(W * W):
+        total[e] += flat[e]
+
+
+@compiled
 def squared_lengths(lower: Array, strips: Array, rows: Array) -> Array:
     """For each column x of ``matrix[rows]``, ``|lower.T @ x|²``. `lower` is a triangle."""
     n, lengths = len(rows), np.zeros(len(strips) * W)
@@ -93,9 +115,7 @@ def squared_lengths(lower: Array, strips: Array, rows: Array) -> Array:
             put_product(tile, lower[p, p * W : n], chosen[p * W :])
             for e in range(W * W):
                 total[e] += flat[e] * flat[e]
-        for i in range(W):
-            for j in range(W):
-                lengths[q * W + j] += total[i * W + j]
+        add_rows(lengths[q * W :], total)
     return lengths
 
 
@@ -111,7 +131,6 @@ def _weighted_gram(strips: Array, n_columns: int, roots: Array, out: Array) -> N
     scaled = np.zeros((len(strips), _BLOCK, W), strips.dtype)
     factors = np.empty(_BLOCK * W, strips.dtype)
     tile = np.zeros((W, W), strips.dtype)
-    flat = tile.ravel()
     for start in range(0, len(roots), _BLOCK):
         n = min(_BLOCK, len(roots) - start)
         for k in range(n):
@@ -126,10 +145,5 @@ def _weighted_gram(strips: Array, n_columns: int, roots: Array, out: Array) -> N
             for q in range(p + 1):
                 ahead = p * strips.strides[0] + (start + n) * strips.strides[1]
                 prefetch(strips, ahead + q * share, ahead + (q + 1) * share)
-                if n_columns - p * W > 4:
-                    put_product(tile, scaled[p, :n], scaled[q])
-                else:  # the tile's other rows then lie outside the matrix
-                    put_four_rows(tile, scaled[p, :n], scaled[q])
-                total = out[q, p * W :].ravel()
-                for e in range(W * W):
-                    total[e] += flat[e]
+                left, n_rows = scaled[p, :n], n_columns - p * W
+                add_product(out[q, p * W :], left, scaled[q], n_rows, tile)
