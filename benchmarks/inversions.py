@@ -34,9 +34,9 @@ def group() -> Iterator[Result]:
     for _ in range(11):
         person = median_nerve.draw_volunteer(rng, 162)
         visit = median_nerve.simulate_visit(rng, person, 600, 8, 2000)
-        trials, good = preprocess(visit)
+        (trials, good), own = preprocess(visit), person.wearer.head
         fields = boundary_elements(
-            visit.info, person.head.layers, person.head.locate(mesh.vertices)
+            visit.info, own.layers, own.locate(mesh.vertices)
         )
         fields = np.einsum("cvi,vi->cv", fields, mesh.normals)[good]
         average = trials.mean(0, float)[good] * 1e6

@@ -10,6 +10,8 @@ import pandas as pd
 from mebook.base import places
 from mebook.base.results import read_csv
 
+CALIBRATION = "calibration"  # recorded like a chapter
+
 
 @dataclass(frozen=True)
 class Published:

@@ -2,10 +2,12 @@
 
 import mne
 import numpy as np
+from scipy import signal
 from spharapy.datasets import load_eeg_256_channel_study
 
 from mebook.data.recordings.heads import place
 from mebook.data.recordings.recording import Recording
+from mebook.numerics.arrays import Array
 
 
 def load_median_nerve() -> Recording:
@@ -34,3 +36,16 @@ def load_median_nerve() -> Recording:
     )
     recording = Recording("1", evoked.comment, evoked, head, anatomy, tuple(names), {})
     return recording.doubting(*doubts)
+
+
+def high_pass(samples: Array, sfreq: float) -> Array:
+    """Litvak and Friston's filter, at 20 Hz. They name no kind; ours has no phase shift."""
+    sos = signal.butter(4, 20, "highpass", fs=sfreq, output="sos")
+    return signal.sosfiltfilt(sos, samples)
+
+
+def high_passed(recording: Recording) -> Recording:
+    """An average after `high_pass`."""
+    evoked = recording.data.copy()
+    evoked.data = high_pass(evoked.data, evoked.info["sfreq"])
+    return recording.with_data(evoked)

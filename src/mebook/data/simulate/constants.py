@@ -1,8 +1,9 @@
 """Every constant of the simulations, with its reason.
 
-They are round, typical values, chosen before any verdict was computed. None was
-fitted to a paper's result. SI units; a "spread" is a standard deviation, of the
-logarithm where it applies to a factor.
+Those marked *measured* make the simulations match real recordings in the properties of
+`studies.calibration`. The others are assumed: round, typical values. All were fixed before
+any verdict was computed with them, and none was fitted to a paper's result. SI units; a
+"spread" is a standard deviation, of the logarithm where it applies to a factor.
 """
 
 # ---- People and their heads
@@ -16,32 +17,40 @@ SINKING = 0.003  # a drowsy person slides out of the helmet by a few millimetres
 # Coregistration error along each axis, which the analysis does not know of.
 COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG = 0.0015, 1.0
 
-# ---- Noise
+# The true inner skull lies up to twice this far outside the one that the analysis has.
+SKULL_ERROR = 0.002
 
-# White sensor noise per root hertz, as specified for SQUID systems and gel electrodes.
-SENSOR_NOISE = {"mag": 5e-15, "grad": 3e-13, "eeg": 0.1e-6}
-# Background activity: 5,124 independent cortical dipoles with a 1/f spectrum, each
-# this strong per root hertz at 10 Hz. Up to 40 Hz the median Neuromag sensor then has
-# 120 fT or 28 fT/cm; the baseline of MNE's sample recording has 138 fT and 40 fT/cm.
-BACKGROUND_DIPOLE = 0.1e-9
-BACKGROUND_FLAT_BELOW_HZ = 1.0
+# ---- Noise
+# White sensor noise per root hertz. Neuromag's two are measured, from the tail of the
+# eigenvalues. CTF's axial gradiometers and gel electrodes have typical values.
+SENSOR_NOISE = {"mag": 3e-15, "grad": 4.9e-13, "axial": 5e-15, "eeg": 0.1e-6}
+
+# ---- The background, all measured
+# 5,124 cortical dipoles, with this RMS moment per root hertz at 10 Hz. Their power falls
+# as 1/f above a knee.
+BACKGROUND_DIPOLE, BACKGROUND_FLAT_BELOW_HZ = 0.15e-9, 8.0
+# The spread of the generators' variances, and the distance at which the correlation of two
+# dipoles has fallen to 0.6. With both at 0 the background is minimum norm's own prior.
+# Sensor data bound them only loosely, so the mesh benchmark tries others too.
+UNEVENNESS, COHERENCE = 2.4, 0.007
+LEVEL_SPREAD = 0.44  # between people, of the background and the rhythms alike
 
 # ---- Resting rhythms
-
 # "Visual cortex" is all cortex behind this plane and below that one (MNI): the
 # occipital lobe, with a little of its neighbours.
 VISUAL_BEHIND, VISUAL_BELOW = -0.065, 0.040
 SENSORIMOTOR = (0.038, -0.022, 0.055)  # the hand area, mirrored for the left side
 N_VISUAL_SOURCES, N_SENSORIMOTOR_SOURCES = 40, 10  # alpha has many generators
-PATCH_WIDTH = 0.004  # spread of a generator over the cortex
-RHYTHM_MOMENT = 5e-9  # RMS with eyes open: a modest peak above the 1/f background
-PEAK_HZ, PEAK_SPREAD_HZ, PEAK_WIDTH_HZ = 10.0, 0.7, 1.0
+PEAK_WIDTH_HZ = 1.0
 WAXING_SPREAD, WAXING_HZ = 0.3, 0.3  # amplitudes wax and wane over seconds
-# Closing the eyes multiplies the amplitude of visual alpha by about this much, and
-# its power by six. The four people of the recorded EEG show 8 to 44 times the power.
-CLOSED_GAIN = 2.5
-PERSON_SPREAD = SOURCE_SPREAD = 0.25  # of amplitudes, and of the gain
 SESSION_SPREAD = 0.1  # no source repeats itself exactly
+# The rest are measured. A generator's spread over the cortex, and its RMS moment with eyes
+# open: most of that cancels between the walls of a sulcus.
+PATCH_WIDTH, RHYTHM_MOMENT = 0.012, 24e-9
+PEAK_HZ, PEAK_SPREAD_HZ = 9.5, 0.85
+PERSON_SPREAD, SOURCE_SPREAD = 0.36, 0.3  # of a rhythm or a response, beyond the level
+# What closing the eyes multiplies visual alpha's amplitude by, and its spread between people.
+CLOSED_GAIN, GAIN_SPREAD = 2.5, 0.5
 
 # ---- Artefacts: peak size at the worst sensor, and place in the head frame
 
@@ -93,31 +102,42 @@ RESPONSES = {
 CALCARINE_BANK = 0.008  # above and below the sulcus
 
 # ---- EEG, and its response to the right median nerve
-
-# The background at the median electrode, per root hertz at 10 Hz. Independent dipoles
-# would give less than real EEG has, since EEG gains most from patches that act together.
-EEG_BACKGROUND = 1e-6
+# Measured: the skull's conductivity (S/m) that gives EEG its size beside MEG's. The analysis
+# assumes half of it. The spread between people is assumed.
+SKULL_CONDUCTIVITY, CONDUCTIVITY_SPREAD = 0.012, 0.6
+# The skull's share of the way from brain to skin is a half in the analysis. In truth it
+# varies over the head by up to this much.
+SKULL_SHARE_ERROR = 0.2
+# Measured: what muscles and contacts add at an electrode, per root hertz at 10 Hz, and its
+# spreads between electrodes and between people.
+ELECTRODE_NOISE, ELECTRODE_SPREAD, CONTACT_SPREAD = 0.27e-6, 1.15, 0.4
+# Measured: the real median-nerve recording has this share of the resting EEGs' noise.
+EVOKED_NOISE = 0.25
 CAP_TURN_DEG, ELECTRODE_SHIFT = 3.0, 0.003  # how differently a cap sits each time
 DIGITISING_ERROR = 0.002  # of each electrode, which the analysis does not know of
 # Each area's MNI position, the way that its surface faces, and its deflections as
 # (latency, spread, moment). Area 3b is on the back wall of the central sulcus, and gives
 # the N20 and P30. Area 1, on the crown behind it, is weaker and a little later.
+# Their moments are measured, by the power of the response and its number of modes.
 HAND_AREAS = {
     "3b": (
         (-0.038, -0.024, 0.052),
         (-0.3, 0.95, 0.0),
-        [(0.020, 0.002, 15e-9), (0.030, 0.004, -20e-9)],
+        [(0.020, 0.002, 7.2e-9), (0.030, 0.004, -9.6e-9)],
     ),
     "1": (
         (-0.046, -0.026, 0.058),
         (-0.7, 0.0, 0.7),
-        [(0.024, 0.0025, 7e-9), (0.035, 0.004, -7e-9)],
+        [(0.024, 0.0025, 5e-9), (0.035, 0.004, -5e-9)],
     ),
 }
+# The volley's far field before it reaches the cortex, as one dipole near the thalamus. Its
+# size is measured. No inversion on a cortex has a source for it.
+VOLLEY = ((-0.010, -0.022, -0.004), (0.0, 0.0, 1.0), [(0.014, 0.0013, 30e-9)])
 HAND_SPREAD = 0.005  # between people along each axis, after warping to the template
 STIMULUS_SPREAD = 0.001  # between recordings: the stimulator excites other fibres
 LATENCY_SPREAD_S = 0.0012  # arms differ in length
-NOISE_SPREAD = 0.2  # of the background's level, between recordings
+NOISE_SPREAD = 0.2  # of the noise, between a person's recordings
 # Litvak and Friston kept 1,545 of 1,800 trials on average, and report how many of their
 # 55 recordings had this many bad channels.
 SPOILT_TRIALS, SPOILT_BY = 0.14, 100e-6
@@ -127,12 +147,10 @@ BAD_ELECTRODES = {0: 34, 1: 12, 2: 5, 3: 2, 6: 2}
 
 N_NETWORKS, NETWORK_PATCHES, NETWORK_LIFETIME_S = 8, 10, 0.15
 NETWORK_SHARES = (6, 5, 4, 3, 2, 2, 1, 1)  # some are visited more than others
-# RMS of a patch while its network is on: that of the alpha generators with eyes closed.
-NETWORK_MOMENT = RHYTHM_MOMENT * CLOSED_GAIN
-# Little et al. saw people with a theta peak and people with an alpha peak. A person's
-# first two networks ring at theirs, and the rest anywhere up to beta. Frequency has no
-# bearing on a patch's size here.
-DOMINANT_HZ, NETWORK_HZ, NETWORK_WIDTH_HZ = (5.5, 10.0), (4.0, 25.0), 3.0
+NETWORK_MOMENT = 240e-9  # measured: the RMS of a patch while its network is on
+# A person's first two networks ring at their alpha peak, and the rest anywhere up to beta.
+# Frequency has no bearing on a patch's size here.
+NETWORK_HZ, NETWORK_WIDTH_HZ = (4.0, 25.0), 3.0
 # For each of their groups: the range of head movement in x, y and z that they report, and
 # coregistration error (shift, turn in degrees). A head-cast holds the coils to the MRI.
 HEAD_MOVEMENT = {
@@ -144,3 +162,4 @@ COREGISTRATION = {
     "conventional": (COREGISTRATION_SHIFT, COREGISTRATION_TURN_DEG),
 }
 FOLDING_SPREAD = 0.05  # between people, of the distances that their folding is set to
+FOLDS_FADE_WITHIN = 0.015  # of the skull, which they must not pierce

@@ -13,13 +13,10 @@ from mebook.numerics.arrays import Array
 def resting_background(rng: np.random.Generator, person: Person, n: int) -> Array:
     """A person at rest with eyes open: 1/f activity, alpha, heartbeat, mains and the room."""
     info = person.info
-    rhythms = resting.draw_rhythms(rng)
+    rhythms = resting.draw_rhythms(rng, person.brain)
     fields = person.cortical_fields(template.evenly_spread())
-    samples = noise.background(rng, info, fields, n)
-    alpha = resting.oscillations(
-        rng, (len(rhythms.moments), n), info["sfreq"], rhythms.peak_hz
-    )
-    samples += (fields @ rhythms.patches * rhythms.moments).astype(np.float32) @ alpha
+    samples = noise.background(rng, info, fields @ person.brain.patches(), n)
+    resting.add_rhythms(rng, samples, info["sfreq"], fields, rhythms, "open")
     return _with_interference(rng, info, samples, ("cardiac", "mains"))
 
 
@@ -37,7 +34,7 @@ def _with_interference(
     artefacts = draw_artefacts(rng, info, samples.shape[1], "open")
     patterns = np.column_stack([patterns, *(artefacts[kind][0] for kind in kinds)])
     courses = np.vstack([courses, *(artefacts[kind][1] for kind in kinds)])
-    samples += patterns.astype(np.float32) @ courses.astype(np.float32)
+    resting.add_sources(samples, patterns, courses)
     return samples
 
 

@@ -7,19 +7,21 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist
 
+from mebook.data import template
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import noise
 from mebook.data.simulate.artefacts import draw_artefacts
+from mebook.data.simulate.brain import Brain
 from mebook.data.simulate.people import Person
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.coils import Coils
 from mebook.numerics.forward.fourier import Cortex, spherical_harmonics
-from mebook.numerics.forward.geometry import Mesh, affine, move_mesh
+from mebook.numerics.forward.geometry import Mesh, affine, depth_below, move_mesh
 from mebook.numerics.forward.shell import Shell
 
 CALIBRATED_AT = (17, 25, 35)
 _BANDS = (18, 26, 36)  # the lowest degree of each band of folds; the last ends at 60
-_N_BACKGROUND = 5124
+_N_DIPOLES = 5124
 _STILL_FOR_S = 30
 
 
@@ -29,7 +31,11 @@ def folded(rng: np.random.Generator, cortex: Cortex, targets: Array) -> Cortex:
     `targets` (m) are the 95th percentiles of the distance from the cortex to its own
     series at harmonics 17, 25 and 35. Nothing else enters the calibration.
     """
-    shapes = [cortex.mesh.vertices, *_folds(rng, cortex)]
+    head, places = template.head(), cortex.mesh.vertices
+    room = np.tanh(
+        depth_below(head.inner_skull, head.locate(places)) / c.FOLDS_FADE_WITHIN
+    )
+    shapes = [places, *(room[:, None] ** 2 * band for band in _folds(rng, cortex))]
     # The series is linear, so what each band leaves over is computed once.
     left_over = (
         np.hstack(shapes) - cortex.library(np.hstack(shapes))[list(CALIBRATED_AT)]
@@ -88,38 +94,33 @@ def simulate_networks(
     info, sfreq = person.info, person.info["sfreq"]
     n = round(duration * sfreq)
     corners = move_mesh(person.head.from_mni, cortex).vertices[cortex.faces]
+    corners = corners[rng.choice(len(corners), _N_DIPOLES, len(corners) < _N_DIPOLES)]
     places = corners.mean(1)
-    areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    background = rng.choice(
-        len(places), _N_BACKGROUND, replace=len(places) < _N_BACKGROUND
+    normals = unit(
+        np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     )
-    centres = places[
-        rng.choice(len(places), c.N_NETWORKS * c.NETWORK_PATCHES, replace=False)
-    ]
-    apart = cdist(places, centres) / c.PATCH_WIDTH
-    shares = (
-        np.exp(-0.5 * apart**2)
-        * (apart < 2)
-        * np.linalg.norm(areas, axis=1, keepdims=True)
-    )
-    in_patches = np.flatnonzero(shares.any(1))
-    shares = shares[in_patches] / shares.sum(0)
-    states, courses = _networks(rng, n, sfreq)
+    centres = rng.choice(places, c.N_NETWORKS * c.NETWORK_PATCHES, replace=False)
+    shares = np.exp(-0.5 * (cdist(places, centres) / c.PATCH_WIDTH) ** 2)
+    shares /= shares.sum(0)
+    states, courses = _networks(rng, person.brain, n, sfreq)
 
+    def fields_at(shift: Array) -> Array:
+        coils = Coils.from_info(person.moved(affine(shift)).info)
+        return Shell(coils, person.head.inner_skull).fields(places, normals)
+
+    patches = person.brain.as_loud_as_ours(fields_at(np.zeros(3)), places).patches(
+        places
+    )
     starts = np.arange(0, n, round(_STILL_FOR_S * sfreq))
     drift = np.cumsum(rng.standard_normal((max(2, len(starts)), 3)), axis=0)
     drift = (drift - drift.mean(0)) / np.ptp(drift, axis=0) * movement
     samples = np.empty((len(info.ch_names), n))
-    used = np.r_[background, in_patches]
     for start, stop, shift in zip(starts, [*starts[1:], n], drift, strict=False):
-        shell = Shell(
-            Coils.from_info(person.moved(affine(shift)).info), person.head.inner_skull
+        fields = fields_at(shift)
+        samples[:, start:stop] = noise.background(
+            rng, info, fields @ patches, stop - start
         )
-        spread, patches = np.hsplit(
-            shell.fields(places[used], unit(areas[used])), [_N_BACKGROUND]
-        )
-        samples[:, start:stop] = noise.background(rng, info, spread, stop - start)
-        samples[:, start:stop] += patches @ shares @ courses[:, start:stop]
+        samples[:, start:stop] += fields @ shares @ courses[:, start:stop]
     pattern, mains = draw_artefacts(rng, info, n, "open")["mains"]
     for channel, size in zip(samples, pattern, strict=True):
         channel += size * mains
@@ -128,7 +129,9 @@ def simulate_networks(
     return Rest(raw, states)
 
 
-def _networks(rng: np.random.Generator, n: int, sfreq: float) -> tuple[Array, Array]:
+def _networks(
+    rng: np.random.Generator, brain: Brain, n: int, sfreq: float
+) -> tuple[Array, Array]:
     """The state at each sample, and each patch's moment."""
     n_visits = int(2 * n / sfreq / c.NETWORK_LIFETIME_S) + 10
     visits = rng.choice(
@@ -138,13 +141,15 @@ def _networks(rng: np.random.Generator, n: int, sfreq: float) -> tuple[Array, Ar
     lengths = c.NETWORK_LIFETIME_S * rng.uniform(2 / 3, 4 / 3, len(visits))
     states = np.repeat(visits, np.round(lengths * sfreq).astype(int))[:n]
     peaks = rng.uniform(*c.NETWORK_HZ, c.N_NETWORKS)
-    peaks[:2] = rng.choice(c.DOMINANT_HZ) + c.PEAK_SPREAD_HZ * rng.standard_normal()
-    loudness = c.NETWORK_MOMENT * np.exp(c.PERSON_SPREAD * rng.standard_normal())
+    peaks[:2] = brain.peak_hz
+    loudness = brain.level * c.NETWORK_MOMENT
+    loudness *= np.exp(c.PERSON_SPREAD * rng.standard_normal())
     courses = []
     for network, peak in enumerate(peaks):
+        width = c.PEAK_WIDTH_HZ if network < 2 else c.NETWORK_WIDTH_HZ
 
-        def density(hz: Array, peak: float = peak) -> Array:
-            return np.exp(-0.25 * ((hz - peak) / c.NETWORK_WIDTH_HZ) ** 2)
+        def density(hz: Array, peak: float = peak, width: float = width) -> Array:
+            return np.exp(-0.25 * ((hz - peak) / width) ** 2)
 
         ringing = noise.coloured(rng, (c.NETWORK_PATCHES, n), sfreq, density)
         sizes = loudness * np.exp(

@@ -31,7 +31,10 @@ def pink(hz: Array) -> Array:
 
 def sensor_noise(info: mne.Info) -> Array:
     """Each channel's own noise per root hertz."""
-    return np.array([c.SENSOR_NOISE[kind] for kind in info.get_channel_types()])
+    kinds = np.array(info.get_channel_types(), object)
+    if "grad" not in kinds:  # MNE takes CTF's axial gradiometers for magnetometers
+        kinds[kinds == "mag"] = "axial"
+    return np.array([c.SENSOR_NOISE[kind] for kind in kinds])
 
 
 def square_root(covariance: Array) -> Array:
@@ -48,9 +51,9 @@ def background(
     n: int,
     dtype: type = np.float32,
 ) -> Array:
-    """`n` samples of 1/f activity in the dipoles of `fields`, plus sensor noise.
+    """`n` samples of 1/f activity in the generators of `fields`, plus sensor noise.
 
-    Thousands of independent Gaussian dipoles cannot be told from one Gaussian series
+    Thousands of independent Gaussian generators cannot be told from one Gaussian series
     a sensor with their covariance, and that is what is drawn.
     """
     sfreq = info["sfreq"]

@@ -12,6 +12,7 @@ from mebook.data.recordings.recording import Recording
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import noise
 from mebook.data.simulate.artefacts import draw_artefacts
+from mebook.data.simulate.brain import Brain, dipoles
 from mebook.data.simulate.people import Person
 from mebook.numerics.arrays import Array
 
@@ -28,8 +29,9 @@ class Rhythms:
     @cached_property
     def patches(self) -> Array:
         """How each source's moment is shared among the `dipoles`: (dipoles, sources)."""
-        distance = cdist(dipoles(), self.centres) / c.PATCH_WIDTH
-        near = np.exp(-0.5 * distance**2) * (distance < 4)
+        places = dipoles()
+        near = np.exp(-0.5 * (cdist(places, self.centres) / c.PATCH_WIDTH) ** 2)
+        near *= is_visual(places)[:, None] == is_visual(self.centres)
         return near / near.sum(0)
 
     def in_session(self, rng: np.random.Generator, eyes: str) -> Array:
@@ -38,17 +40,12 @@ class Rhythms:
         return self.moments * chance * (self.gains if eyes == "closed" else 1)
 
 
-def dipoles() -> Array:
-    """MNI positions of the cortical dipoles. They lie on no scanning grid."""
-    return template.cortex().vertices[template.evenly_spread()]
-
-
 def is_visual(mni: Array) -> Array:
     """Which MNI positions lie in the part of the brain where closing the eyes acts."""
     return (mni[:, 1] < c.VISUAL_BEHIND) & (mni[:, 2] < c.VISUAL_BELOW)
 
 
-def draw_rhythms(rng: np.random.Generator) -> Rhythms:
+def draw_rhythms(rng: np.random.Generator, brain: Brain) -> Rhythms:
     """Generators at random places in visual and sensorimotor cortex."""
     places = dipoles()
     mirrored = np.c_[np.abs(places[:, 0]), places[:, 1:]]
@@ -60,14 +57,37 @@ def draw_rhythms(rng: np.random.Generator) -> Rhythms:
         ]
     )
 
-    def factors() -> Array:
+    def factors(between_people: float) -> Array:
         own = c.SOURCE_SPREAD * rng.standard_normal(len(centres))
-        return np.exp(c.PERSON_SPREAD * rng.standard_normal() + own)
+        return np.exp(between_people * rng.standard_normal() + own)
 
-    moments = c.RHYTHM_MOMENT * factors()
-    gains = c.CLOSED_GAIN * factors()
-    peak = rng.normal(c.PEAK_HZ, c.PEAK_SPREAD_HZ)
-    return Rhythms(centres, moments, np.where(is_visual(centres), gains, 1), peak)
+    moments = brain.level * c.RHYTHM_MOMENT * factors(c.PERSON_SPREAD)
+    gains = np.where(is_visual(centres), c.CLOSED_GAIN * factors(c.GAIN_SPREAD), 1)
+    return Rhythms(centres, moments, gains, brain.peak_hz)
+
+
+def add_rhythms(
+    rng: np.random.Generator,
+    samples: Array,
+    sfreq: float,
+    fields: Array,
+    rhythms: Rhythms,
+    eyes: str,
+) -> None:
+    """Add a session's alpha to `samples`, given the lead fields of the `dipoles`."""
+    shape = (len(rhythms.moments), samples.shape[1])
+    courses = oscillations(rng, shape, sfreq, rhythms.peak_hz)
+    add_sources(
+        samples, fields @ rhythms.patches * rhythms.in_session(rng, eyes), courses
+    )
+
+
+def add_sources(samples: Array, patterns: Array, courses: Array) -> None:
+    """``samples += patterns @ courses``, without a second array of that size."""
+    patterns, courses = patterns.astype(np.float32), courses.astype(np.float32)
+    for start in range(0, samples.shape[1], 20_000):
+        span = slice(start, start + 20_000)
+        samples[:, span] += patterns @ courses[:, span]
 
 
 def simulate_rest(
@@ -82,17 +102,11 @@ def simulate_rest(
     info, sfreq = person.info, person.info["sfreq"]
     n = round(duration * sfreq)
     fields = person.cortical_fields(template.evenly_spread())
-    samples = noise.background(rng, info, fields, n, float)  # as MNE keeps it: no copy
-    courses = oscillations(rng, (len(rhythms.moments), n), sfreq, rhythms.peak_hz)
-    patterns = fields @ rhythms.patches * rhythms.in_session(rng, eyes)
-    artefacts = draw_artefacts(rng, info, n, eyes).values()
-    patterns = np.column_stack([patterns, *(pattern for pattern, _ in artefacts)])
-    courses = np.vstack(
-        [courses, *(course for _, course in artefacts)], dtype=np.float32
-    )
-    for start in range(0, n, 20_000):
-        span = slice(start, start + 20_000)
-        samples[:, span] += patterns.astype(np.float32) @ courses[:, span]
+    patches = fields @ person.brain.patches()
+    samples = noise.background(rng, info, patches, n, float)  # as MNE keeps it: no copy
+    add_rhythms(rng, samples, sfreq, fields, rhythms, eyes)
+    patterns, courses = zip(*draw_artefacts(rng, info, n, eyes).values(), strict=True)
+    add_sources(samples, np.column_stack(patterns), np.array(courses))
     for bad in rng.choice(len(samples), c.N_BAD_CHANNELS, replace=False):
         samples[bad] += (
             c.BAD_CHANNEL_NOISE * np.sqrt(sfreq / 2) * rng.standard_normal(n)

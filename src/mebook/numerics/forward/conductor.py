@@ -12,7 +12,7 @@ import numpy as np
 
 from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.geometry import Mesh
-from mebook.numerics.forward.head import bem_solution
+from mebook.numerics.forward.head import SKULL, bem_solution
 
 _BLOCK = 128  # dipoles a step
 
@@ -26,9 +26,11 @@ class Conductor:
     transfer: Array  # (nodes, electrodes)
 
     @classmethod
-    def of(cls, layers: tuple[Mesh, ...], locations: Array) -> "Conductor":
+    def of(
+        cls, layers: tuple[Mesh, ...], locations: Array, skull: float = SKULL
+    ) -> "Conductor":
         """`locations` (electrodes, 6) are as in MNE: a position, then its reference's if any."""
-        bem = bem_solution(layers)  # which lists the scalp first
+        bem = bem_solution(layers, skull)  # which lists the scalp first
         nodes = np.vstack([surface["rr"] for surface in bem["surfs"]])
         sizes = [len(surface["rr"]) for surface in bem["surfs"]]
         factors = np.repeat(bem["source_mult"], sizes) / (4 * np.pi)

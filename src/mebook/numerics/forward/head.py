@@ -11,8 +11,8 @@ from mebook.numerics.arrays import Array, unit
 from mebook.numerics.forward.geometry import Mesh, move, move_mesh, radius_towards
 from mebook.numerics.forward.shell import single_shell
 
-# Brain, skull and scalp in S/m: MNE's defaults.
-_CONDUCTIVITY = (0.3, 0.006, 0.3)
+# In S/m: MNE's defaults, for brain and scalp and for the skull.
+_TISSUE, SKULL = 0.3, 0.006
 
 # Vertices of a boundary-element layer. Against the exact solution for three spheres
 # this leaves 3 % error in the shape of an EEG lead field and 5 % in its size.
@@ -92,19 +92,24 @@ def boundary_elements(
     return fields
 
 
-def bem_solution(layers: tuple[Mesh, ...]) -> mne.bem.ConductorModel:
-    """MNE's solution for layers given from the inside out."""
+def bem_solution(
+    layers: tuple[Mesh, ...], skull: float = SKULL
+) -> mne.bem.ConductorModel:
+    """MNE's solution for layers given from the inside out, and a `skull` of so many S/m."""
     # By content, since recordings of one head each bring a copy of its layers.
     return _solved(
         tuple(
             (layer.vertices.astype(float).tobytes(), layer.faces.astype(int).tobytes())
             for layer in layers
-        )
+        ),
+        skull,
     )
 
 
 @lru_cache(maxsize=4)
-def _solved(contents: tuple[tuple[bytes, bytes], ...]) -> mne.bem.ConductorModel:
+def _solved(
+    contents: tuple[tuple[bytes, bytes], ...], skull: float
+) -> mne.bem.ConductorModel:
     layers = [
         Mesh(
             np.frombuffer(vertices).reshape(-1, 3),
@@ -123,6 +128,8 @@ def _solved(contents: tuple[tuple[bytes, bytes], ...]) -> mne.bem.ConductorModel
             "ntri": len(layer.faces),
             "coord_frame": FIFF.FIFFV_COORD_MRI,
         }
-        for name, sigma, layer in zip(names, _CONDUCTIVITY, layers, strict=False)
+        for name, sigma, layer in zip(
+            names, (_TISSUE, skull, _TISSUE), layers, strict=False
+        )
     ]
     return mne.make_bem_solution(surfaces[::-1])

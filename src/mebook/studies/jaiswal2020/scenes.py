@@ -76,9 +76,8 @@ class Scene:
             return people.draw_person(template.helmet("neuromag", self.key.sfreq), rng)
         error = people.jitter(rng, c.COREGISTRATION_SHIFT, c.COREGISTRATION_TURN_DEG)
         head = self.recording.head
-        return people.Person(
-            self.recording.sensors(self.names), head.moved(error), head
-        )
+        true = people.with_true_skull(rng, head.moved(error))
+        return people.Person(self.recording.sensors(self.names), true, head)
 
     @property
     def names(self) -> list[str]:

@@ -49,7 +49,12 @@ def recordings(settings: Settings, first_only: bool = False) -> Cohort:
     if not settings.study:
         size = SIZES[settings.profile]  # none of its parameters changes a recording
         draw = partial(
-            _simulate, settings.seed, size, settings.folding, settings.surface_error
+            simulate,
+            settings.seed,
+            size,
+            settings.folding,
+            settings.surface_error,
+            (settings.unevenness, settings.coherence),
         )
         for group in list(c.HEAD_MOVEMENT)[: 1 if first_only else None]:
             ways += [partial(draw, group, k) for k in range(settings.size.n_subjects)]
@@ -61,18 +66,26 @@ def _read(sensors: Sensors, seed: int, row: Row, first: bool) -> Recording:
     return replace(load.load_checked(row, sensors), rng=rng, in_detail=first)
 
 
-def _simulate(
+def simulate(
     seed: int,
     size: Size,
     folding: tuple[float, ...],
     error_mm: float,
+    background: tuple[float | None, float | None],
     group: str,
     number: int,
 ) -> Recording:
+    """One person. `background` is their unevenness and coherence (mm), or None for ours."""
     rng = random(seed, "sitter", group, number)
     info = template.helmet("ctf275", size.sfreq, size.n_sensors)
-    person = people.draw_person(info, rng)
-    believed = person.head.moved(people.jitter(rng, *c.COREGISTRATION[group]))
+    person = people.draw_person(info, rng, c.COREGISTRATION[group])
+    unevenness, coherence = background
+    brain = replace(
+        person.brain,
+        unevenness=c.UNEVENNESS if unevenness is None else unevenness,
+        coherence=c.COHERENCE if coherence is None else coherence / 1e3,
+    )
+    person = replace(person, brain=brain)
     rng = random(seed, "rest", group, number)
     targets = np.array(folding) / 1e3 * np.exp(c.FOLDING_SPREAD * rng.standard_normal())
     cortex = networks.folded(rng, template_cortex(size.n_vertices), targets)
@@ -86,7 +99,7 @@ def _simulate(
         f"{number + 1}",
         group,
         rest.raw,
-        believed,
+        person.believed,
         "simulated",
         tuple(info.ch_names),
         {},

@@ -108,6 +108,12 @@ class Settings(StudyParameters):
     ]
 
     surface_error: Annotated[float, Field(ge=0, le=5), About("number", "mm")]
+    unevenness: Annotated[
+        Annotated[float, Field(ge=0, le=5)] | None, OrNone, About("number")
+    ] = None
+    coherence: Annotated[
+        Annotated[float, Field(ge=0, le=25)] | None, OrNone, About("number", "mm")
+    ] = None
 
     @property
     def size(self) -> Size:

@@ -5,11 +5,11 @@ from functools import lru_cache, partial
 
 import mne
 import numpy as np
-from scipy import signal
 
 from mebook.base.errors import refuse
 from mebook.base.seeds import random
 from mebook.data.recordings import load
+from mebook.data.recordings.median_nerve import high_pass
 from mebook.data.recordings.recording import Recording
 from mebook.data.recordings.sensors import Sensors
 from mebook.data.recordings.table import Row, read_table
@@ -29,7 +29,7 @@ from mebook.studies.litvak2008.settings import Settings, Size
 from mebook.studies.rows import by_subject
 
 # The paper's preprocessing.
-_HIGHPASS_HZ, _EPOCH, _REJECT, _BAD_SHARE = 20, (-0.05, 0.05), 50e-6, 0.2
+_EPOCH, _REJECT, _BAD_SHARE = (-0.05, 0.05), 50e-6, 0.2
 
 
 def study_rows(settings: Settings) -> list[Row]:
@@ -92,7 +92,7 @@ def _visit(seed: int, size: Size, subject: int, number: int) -> tuple[Recording,
         f"{subject + 1}",
         f"{number + 1}",
         evoked,
-        person.head,
+        person.wearer.head,
         "simulated",
         tuple(names[good].tolist()),
         dict.fromkeys(names[~good].tolist(), "over 50 µV in a fifth of the trials"),
@@ -107,9 +107,8 @@ def _visit(seed: int, size: Size, subject: int, number: int) -> tuple[Recording,
 def preprocess(visit: Visit) -> tuple[Array, Array]:
     """The paper's steps: the trials that are kept, and which channels are good."""
     sfreq = visit.info["sfreq"]
-    sos = signal.butter(4, _HIGHPASS_HZ, "highpass", fs=sfreq, output="sos")
     for channel in visit.samples:
-        channel[:] = signal.sosfiltfilt(sos, channel)
+        channel[:] = high_pass(channel, sfreq)
     trials = cut(visit.samples, visit.onsets, epoch_times(sfreq, _EPOCH), sfreq)
     beyond = np.abs(trials).max(2) > _REJECT
     good = beyond.mean(0) <= _BAD_SHARE

@@ -46,8 +46,8 @@ def draw_person(seed: int, sfreq: float, n_sensors: int, number: int) -> people.
     return people.draw_person(info, random(seed, "person", number))
 
 
-def _rhythms(seed: int, number: int) -> resting.Rhythms:
-    return resting.draw_rhythms(random(seed, "rhythms", number))
+def _rhythms(seed: int, number: int, person: people.Person) -> resting.Rhythms:
+    return resting.draw_rhythms(random(seed, "rhythms", number), person.brain)
 
 
 def _simulate(
@@ -57,7 +57,7 @@ def _simulate(
     person = draw_person(seed, sfreq, n_sensors, number)
     if eyes == "closed":
         person = person.moved(people.jitter(rng, c.SESSION_SHIFT, c.SESSION_TURN_DEG))
-    rhythms = _rhythms(seed, number)
+    rhythms = _rhythms(seed, number, person)
     recording = resting.simulate_rest(
         rng, f"{number + 1}", person, rhythms, eyes, duration
     )
@@ -65,11 +65,13 @@ def _simulate(
 
 
 def true_change(settings: Settings, mni: Array) -> Array:
-    """The generators' change in RMS moment (A m), smoothed by 8 mm, as a group mean."""
-    changes = []
-    for number in range(settings.size.n_subjects):
-        rhythms = _rhythms(settings.seed, number)
-        near = np.exp(-0.5 * (cdist(mni, rhythms.centres) / 0.008) ** 2)
+    """The generators' change in RMS moment (A m), spread as they are, as a group mean."""
+    seed, size, changes = settings.seed, settings.size, []
+    for number in range(size.n_subjects):
+        person = draw_person(seed, size.sfreq, size.n_sensors, number)
+        rhythms = _rhythms(seed, number, person)
+        near = np.exp(-0.5 * (cdist(mni, rhythms.centres) / c.PATCH_WIDTH) ** 2)
+        near *= resting.is_visual(mni)[:, None]
         changes.append(near @ (rhythms.moments * (rhythms.gains - 1)))
     sign = 1 if folded(settings.conditions[0]) == "closed" else -1
     return sign * np.mean(changes, axis=0)

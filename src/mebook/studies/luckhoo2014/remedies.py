@@ -1,8 +1,9 @@
 """Past the paper: which estimators suffer the confound, and which remedies work.
 
 Error rates need many cohorts, so this skips the time series: each session's band
-covariance is drawn directly, and amplitude is the root of w C w'. The heads stay
-the same; generators, session differences and noise are new in every cohort.
+covariance is drawn directly, and amplitude is the root of w C w'. The heads and
+their backgrounds stay the same; alpha generators, session differences and noise are
+new in every cohort.
 """
 
 from dataclasses import dataclass
@@ -16,8 +17,8 @@ from scipy.spatial import KDTree
 
 from mebook.base.seeds import random
 from mebook.data import template
+from mebook.data.simulate import brain, noise, people, resting
 from mebook.data.simulate import constants as c
-from mebook.data.simulate import noise, people, resting
 from mebook.numerics.arrays import Array
 from mebook.numerics.forward.geometry import affine
 from mebook.numerics.forward.shell import single_shell
@@ -107,7 +108,7 @@ def _differences(settings: Settings, number: int) -> Array:
         np.float32,
     )
     for cohort in out:
-        rhythms = resting.draw_rhythms(rng)
+        rhythms = resting.draw_rhythms(rng, person.brain)
         first = rng.integers(2)  # so that a random movement has no fixed direction
         used = [seats[first], seats[1 - first], seats[first + 2]]
         reference = _session(rng, used[0], rhythms, "open", settings)
@@ -119,8 +120,9 @@ def _differences(settings: Settings, number: int) -> Array:
 
 def _seat(person: people.Person, grid: template.Grid) -> _Seat:
     cortical = person.cortical_fields(template.evenly_spread())
-    band = noise.background_covariance(person.info, cortical, ALPHA_BAND)
-    rest = noise.background_covariance(person.info, cortical, BASELINE_BAND) - band
+    patches = cortical @ person.brain.patches()
+    band = noise.background_covariance(person.info, patches, ALPHA_BAND)
+    rest = noise.background_covariance(person.info, patches, BASELINE_BAND) - band
     head = person.believed
     fields = single_shell(person.info, head.locate(grid.mni), head.inner_skull)
     empty_room = minimum_norm(fields, np.diag(noise.sensor_noise(person.info) ** 2))
@@ -174,7 +176,7 @@ def _contrasts(a: _Session, b: _Session, reg: float) -> Array:
 def _test(settings: Settings, numbered: tuple[int, Array]) -> list[dict[str, object]]:
     cohort, differences = numbered
     grid = template.grid(settings.size.cohort_grid_mm / 1e3)
-    places = resting.dipoles()
+    places = brain.dipoles()
     adjacency = grid.adjacency
     distance = KDTree(places[resting.is_visual(places)]).query(grid.mni)[0]
     changed, unchanged = distance < NEAR, distance > FAR

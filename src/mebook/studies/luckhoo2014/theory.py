@@ -35,7 +35,7 @@ def terms_by_depth(seed: int) -> pd.DataFrame:
     info = template.helmet("ctf275")
     head = template.head()
     places = head.locate(template.grid(0.008).mni)
-    noise = c.SENSOR_NOISE["mag"] ** 2 * _BANDWIDTH_HZ
+    noise = c.SENSOR_NOISE["axial"] ** 2 * _BANDWIDTH_HZ
     tables = []
     for brain, count in BRAINS.items():
         positions = random(seed, "depth", brain).choice(places, count, replace=False)

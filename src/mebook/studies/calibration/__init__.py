@@ -1,0 +1,1 @@
+"""Real recordings and the simulations, measured alike."""
