@@ -24,6 +24,7 @@ parts:
   - caption: The whole
     chapters:
       - file: scorecard
+      - file: simulations
       - file: glossary
       - file: references
   - caption: Guide

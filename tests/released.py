@@ -17,14 +17,14 @@ TOLERANCE = 1e-4
 # Where single precision took the release about that far or further from the exact result. These
 # are the values in double precision, by row and column.
 CORRECTED = {
-    # Two steps of one greedy search tie within 0.0004, and the release chose the lower.
-    "simulated/mesh-benchmark/other_methods.csv": {(35, "explained_percent"): 57.4679},
     # Differences between scores that are over a thousand times as large.
     "study/mesh-benchmark/sortings.csv": {
         (1, "mean loss (points)"): 0.0581008,
         (1, "standard error"): 0.0280833,
     },
 }
+# The release made images as today's SPM does, where its chapter said 2008.
+REIMAGED = ("study/group-inversion/peaks.csv", "study/group-inversion/tests.csv")
 
 
 def leaves(tree, path=()):
@@ -46,18 +46,22 @@ def assert_holds_as_much(folder, kind, chapter):
 
 
 def assert_same_results(folder, kind, chapter):
-    """... and has the release's values."""
+    """... and has the release's values, but for its verdicts, whose rules were corrected.
+
+    Of the simulations, only the primer's is still the release's.
+    """
     old, new = assert_holds_as_much(folder, kind, chapter)
-    for part in ("metrics", "maps"):
+    for part in ("metrics",) if chapter == "group-inversion" else ("metrics", "maps"):
         ours = leaves(new[part])
         for key, value in leaves(old[part]).items():
             near = value and pytest.approx(value, rel=TOLERANCE)
             assert ours[key] == near, key
     for theirs, ours in zip(old["claims"], new["claims"], strict=True):
-        assert theirs.items() <= ours.items()
+        assert theirs.keys() <= ours.keys() and theirs["paper"] == ours["paper"]
     with zipfile.ZipFile(FOLDER / "tables.zip") as archive:
         for name in archive.namelist():
-            if name.startswith(f"{kind}/{chapter}/"):
+            corrected = name in REIMAGED or name.endswith("claims.csv")
+            if name.startswith(f"{kind}/{chapter}/") and not corrected:
                 theirs = pd.read_csv(archive.open(name))
                 for cell, value in CORRECTED.get(name, {}).items():
                     theirs.loc[cell] = value

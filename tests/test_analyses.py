@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import yaml
 from conftest import pasted, rerun, run_page, settings_of
-from released import assert_same_results
+from released import assert_holds_as_much, assert_same_results
 
 import mebook
 from mebook.press import source
@@ -56,11 +56,11 @@ def solution(chapter):
 
 
 @each_paper
-def test_the_simulation_gives_the_releases_numbers_and_follows_an_edit(
+def test_the_simulation_holds_what_the_release_did_and_follows_an_edit(
     chapter, tmp_path
 ):
     run(chapter, tmp_path / "out", {"profile": "smoke"})
-    assert_same_results(tmp_path / "out", "simulated", chapter)
+    assert_holds_as_much(tmp_path / "out", "simulated", chapter)
 
     # Another process, with other cell numbers, finds all of it in the cache.
     again = run_page(chapter)

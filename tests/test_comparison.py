@@ -2,8 +2,10 @@
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import checked, pasted, relative_error, settings_of
+from scipy.spatial.distance import cdist
 
 from mebook.data import template
 from mebook.data.recordings.sss import sss_matrix
@@ -13,7 +15,7 @@ from mebook.numerics.toolboxes.covariance import Windows
 from mebook.numerics.toolboxes.measures import measure
 from mebook.numerics.toolboxes.pipelines import PIPELINES, TOOLBOXES
 from mebook.numerics.toolboxes.trials import epoch_times, from_continuous
-from mebook.studies.jaiswal2020 import beyond, cohort, datasets, phantom
+from mebook.studies.jaiswal2020 import beyond, cohort, datasets, human, phantom, rivals
 
 CHAPTER = "lcmv-toolboxes"
 
@@ -72,6 +74,25 @@ def test_every_swap_changes_exactly_one_choice():
             k for k, v in vars(pipeline).items() if v != getattr(PIPELINES[name], k)
         ]
         assert changed == ([] if choice == "none" else [choice])
+
+
+def test_the_highest_peaks_are_separate_sources():
+    grid = template.grid(0.008)
+    apart = cdist(grid.mni, grid.mni[where := [900, 2000]])
+    values = np.exp(-((apart / 0.012) ** 2)) @ [10, 1]
+    assert rivals.highest_peaks(grid, values, 2).tolist() == where
+
+
+@pytest.mark.xdist_group(CHAPTER)
+def test_an_auditory_peak_is_judged_by_the_dipole_opposite_the_ear():
+    table = pd.DataFrame(
+        human._sense(settings_of(CHAPTER), (PIPELINES["mne"], 0.05), "auditory")
+    )
+    assert ((table.dipole_x_mm < 0) == (table.stimulus == "right")).all()
+    peaks, targets = (
+        table[[f"{k}{a}_mm" for a in "xyz"]].to_numpy() for k in ("", "dipole_")
+    )
+    assert np.allclose(table.error_mm, np.linalg.norm(peaks - targets, axis=1))
 
 
 def test_the_phantom_is_where_the_paper_says():

@@ -6,7 +6,7 @@ import files
 import numpy as np
 import pytest
 from conftest import settings_of
-from scipy import stats
+from scipy import ndimage, stats
 from scipy.spatial import KDTree
 
 import mebook
@@ -44,6 +44,24 @@ def test_images_are_mirrored_across_the_midline():
     highest, lowest = to_volume.grid.mni[[difference.argmax(), difference.argmin()]]
     assert np.linalg.norm(highest - mesh.vertices[vertex]) < 0.008
     assert np.allclose(lowest, highest * (-1, 1, 1))
+
+
+def test_images_follow_the_recipe_of_2008():
+    """Step by step: the mean, 32 diffusions, triangles summed into voxels, and a Gaussian."""
+    mesh, step = template.canonical_cortex(1284, 24), 0.001
+    energies = np.random.default_rng(0).lognormal(size=(1, 2, 1284)) * [[1], [5]]
+    diffusion = np.eye(1284) + patches.laplacian(mesh).toarray() / 16
+    smooth = np.linalg.matrix_power(diffusion, 32) @ energies[0, 1] / energies.mean()
+    volume, origin = np.zeros((181, 221, 181), np.float32), np.array([90, 120, 90])
+    cells = np.rint(mesh.vertices[mesh.faces].mean(1) / step).astype(int) + origin
+    np.add.at(volume, tuple(cells.T), smooth[mesh.faces].mean(1))
+    volume = ndimage.gaussian_filter(volume, 8 / 2.3548)
+    ours = imager(mesh, 0.004)
+    plain = 4**3 * volume[tuple((4 * ours.grid.cells + origin).T)]
+    image = ours.images(energies)[0, 1]
+    # The plain way moves each triangle to the nearest millimetre.
+    assert np.linalg.norm(image - plain) < 0.08 * np.linalg.norm(plain)
+    assert image.sum() == pytest.approx(plain.sum(), rel=0.02)
 
 
 def test_preprocessing_rejects_what_the_paper_did():

@@ -19,11 +19,11 @@ from mebook.data.recordings.cortex import own_cortex, template_cortex
 from mebook.data.recordings.placement import own_head, to_mni
 from mebook.data.simulate import networks, people
 from mebook.numerics.forward import fourier
-from mebook.numerics.forward.geometry import sphere_mesh
+from mebook.numerics.forward.geometry import depth_below, sphere_mesh
 from mebook.numerics.stats import hmm
 from mebook.numerics.stats.model_comparison import exceedance
 from mebook.press.cli import main
-from mebook.studies.little2018 import resolution
+from mebook.studies.little2018 import cohort, resolution
 
 CHAPTER = "mesh-benchmark"
 BALL = sphere_mesh(3000).vertices
@@ -61,18 +61,22 @@ def at_three_harmonics(cortex):
     )
 
 
-def test_folding_meets_its_distances():
-    cortex = networks.folded(
-        np.random.default_rng(0), template_cortex(8196), np.array([9.4, 6, 3.7]) / 1e3
-    )
+def test_the_default_folds_have_littles_distances_and_stay_in_the_skull():
+    targets, head = np.array(settings_of(CHAPTER).folding) / 1e3, template.head()
+    cortex = networks.folded(np.random.default_rng(0), template_cortex(8196), targets)
     assert np.allclose(at_three_harmonics(cortex), [9.4, 6, 3.7], rtol=0.02)
+    assert depth_below(head.inner_skull, head.locate(cortex.mesh.vertices)).min() > 0
 
 
-def test_the_default_folding_is_the_real_individuals(recorded):
-    cortex = own_cortex(recorded("anatomy/sample_ecog"), 8196)
-    assert np.allclose(
-        at_three_harmonics(cortex), settings_of(CHAPTER).folding, rtol=0.05
-    )
+def test_the_background_parameters_change_the_brain_and_not_its_power():
+    def covariance(**changes):
+        raw = cohort.recordings(settings_of(CHAPTER, **changes))[0].data
+        return np.cov(raw.copy().filter(30, 45).get_data())  # above the networks
+
+    ours, same = covariance(), covariance(unevenness=2.4, coherence=7)
+    other = covariance(unevenness=0, coherence=0)
+    assert relative_error(same, ours) < 1e-6 and relative_error(other, ours) > 0.2
+    assert np.trace(other) == pytest.approx(np.trace(ours), rel=0.1)
 
 
 def switching(rng, n=3000):

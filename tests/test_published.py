@@ -32,7 +32,10 @@ def test_every_claim_has_a_verdict_and_every_miss_a_reason():
         claim for chapter in PAPERS for claim in published(chapter).results["claims"]
     ]
     assert [claim["id"] for claim in claims] == CLAIMS
-    assert "not run" not in {claim["verdict"] for claim in claims}
+    assert [claim["id"] for claim in claims if claim["core"] is None] == ["R10"]
+    assert all(
+        (c["verdict"] == "not reproduced") == (c["core"] is False) for c in claims
+    )
     pages = "".join(
         catalogue.page_file(c, "findings").read_text("utf-8") for c in PAPERS
     )
@@ -48,7 +51,7 @@ def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
     assert hashes == run.results["provenance"]["tables"]
     assert run.results["parameters"] == settings_of(
         chapter, profile="paper", n_jobs=None
-    ).model_dump(mode="json", exclude={"experiments"})
+    ).model_dump(mode="json")
 
 
 @pytest.mark.parametrize("chapter", PAPERS)
@@ -57,7 +60,7 @@ def test_three_seeds_were_recorded_with_todays_parameters(chapter):
         settings_of(chapter, profile="book", n_jobs=None, seed=k) for k in range(3)
     ]
     assert [run["parameters"] for run in seed_runs(chapter)] == [
-        settings.model_dump(mode="json", exclude={"experiments"}) for settings in today
+        settings.model_dump(mode="json") for settings in today
     ]
 
 

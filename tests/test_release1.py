@@ -5,8 +5,11 @@ import pickle
 import zipfile
 
 import files
+import numpy as np
+import pandas as pd
 import papermill
 import pytest
+from conftest import run_page
 from release1 import describe
 from released import FOLDER, assert_holds_as_much, assert_same_results
 
@@ -17,6 +20,8 @@ from mebook.studies import catalogue
 from mebook.studies.catalogue import CHAPTERS, PAPERS
 
 OFFERED = json.loads((FOLDER / "interface.json").read_text("utf-8"))
+CALIBRATED = {"mesh-benchmark": {"folding": [9.4, 6.0, 3.7]}}  # a corrected default
+MAIN_TABLES = dict(zip(PAPERS, ["tests", "dipoles", "peaks", "summary"], strict=True))
 
 
 def grouped(chapters):
@@ -50,10 +55,9 @@ def test_flags_data_sets_and_parameters():
     for name, paths in OFFERED["datasets"].items():
         assert set(paths) <= {file.path for file in manifest.datasets()[name].files}
     for chapter, old in OFFERED["parameters"].items():
-        assert (
-            old.items()
-            <= {k: x.value for k, x in catalogue.defaults(chapter).items()}.items()
-        )
+        assert (old | CALIBRATED.get(chapter, {})).items() <= {
+            k: x.value for k, x in catalogue.defaults(chapter).items()
+        }.items()
 
 
 @pytest.mark.parametrize(
@@ -86,8 +90,24 @@ def run_old(chapter, out, parameters, monkeypatch):
 @grouped(CHAPTERS)
 def test_old_notebooks_on_the_simulation(chapter, tmp_path, monkeypatch):
     monkeypatch.setenv("MEBOOK_DATA", str(tmp_path / "nothing"))
-    run_old(chapter, tmp_path, {"profile": "smoke"}, monkeypatch)
-    assert_same_results(tmp_path, "simulated", chapter)
+    if chapter not in PAPERS:
+        run_old(chapter, tmp_path, {"profile": "smoke"}, monkeypatch)
+        return assert_same_results(tmp_path, "simulated", chapter)
+    # The simulations have been calibrated since, so today's page is the yardstick.
+    today = run_page(chapter).page.tables
+    run_old(
+        chapter,
+        tmp_path,
+        {"profile": "smoke"} | CALIBRATED.get(chapter, {}),
+        monkeypatch,
+    )
+    assert_holds_as_much(tmp_path, "simulated", chapter)
+    ours = today[MAIN_TABLES[chapter]]
+    theirs = pd.read_csv(tmp_path / "tables" / f"{MAIN_TABLES[chapter]}.csv")
+    numbers = list(theirs.select_dtypes(float))
+    assert numbers and np.allclose(
+        theirs[numbers], ours[numbers].astype(float), 1e-6, 0, True
+    )
 
 
 @grouped(PAPERS)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import mne
 import nibabel
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import pasted, relative_error, run_page, settings_of
 from scipy import signal
@@ -15,9 +16,8 @@ from mebook.data.recordings.ica import find_artefacts
 from mebook.data.recordings.recording import Recording
 from mebook.data.simulate import noise, people, resting
 from mebook.data.simulate.artefacts import draw_artefacts
-from mebook.numerics.stats.permutation import PairedTest
 from mebook.press.cli import main
-from mebook.studies.luckhoo2014 import theory, verdicts
+from mebook.studies.luckhoo2014 import cohort, sweep, theory
 
 CHAPTER = "weights-normalisation"
 
@@ -132,25 +132,14 @@ def test_the_toy_agrees_with_the_closed_form_of_one_interferer():
     assert (raw, normalised) == pytest.approx((2, 2 * np.sin(np.radians(30))))
 
 
-def test_verdicts_follow_the_maps(group):
-    mni = group.grid.mni
-    settings = settings_of(CHAPTER)
-    visual = resting.is_visual(mni)
-    middle = np.linalg.norm(mni - (0, -0.04, 0), axis=1) < 0.02
-
-    def judged(raw, normalised):
-        t = {"raw": 5.0 * raw, "normalised": -5.0 * normalised}
-        tests = {
-            k: PairedTest(t[k[0]], np.zeros(len(mni)), np.zeros(32))
-            for k in group.tests
-        }
-        return [
-            c.verdict for c in verdicts.judge(settings, replace(group, tests=tests))[3:]
-        ]
-
-    assert judged(visual, middle) == ["reproduced", "reproduced"]
-    assert judged(middle, visual) == ["not reproduced", "partly"]
-    assert judged(visual, 0 * middle) == ["reproduced", "not reproduced"]
+def test_the_sweep_gives_the_pages_maps_at_each_regularisation(group):
+    p = settings_of(CHAPTER, reg=0.05)
+    first = cohort.simulated(p)[0]
+    (_, swept), _ = sweep._maps(p, first)
+    (_, regularised), _ = pasted(CHAPTER, p)(first)
+    for kind in sweep.KINDS:
+        assert np.array_equal(swept[0.05, kind], regularised[kind, "mean"])
+        assert relative_error(swept[0, kind], group.maps[kind, "mean"][0, 0]) < 1e-6
 
 
 def test_recorded_alpha_peaks_in_posterior_cortex(recorded, tmp_path):
@@ -172,4 +161,6 @@ def test_recorded_alpha_peaks_in_posterior_cortex(recorded, tmp_path):
     highest = np.unravel_index(image.get_fdata().argmax(), image.shape)
     assert np.allclose(nibabel.affines.apply_affine(image.affine, highest), peak)
     page = (out / "index.html").read_text("utf-8")
+    removed = pd.read_csv(out / "tables/recordings.csv").mains.sum()
+    assert f" {removed} mains components were removed" in results["summary"]["methods"]
     assert "It takes six subjects" in page and not re.search(r"\bSimulated", page)

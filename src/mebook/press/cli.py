@@ -81,7 +81,11 @@ def _parser() -> _Parser:
         "record", "for maintainers: renew the book's published-size tables"
     )
     record.add_argument(
-        "chapters", nargs="*", default=[], metavar="CHAPTER", help="default: all"
+        "chapters",
+        nargs="*",
+        default=[],
+        metavar="CHAPTER",
+        help="or calibration; default: all",
     )
     record.add_argument(
         "--only", choices=["paper", "seeds"], help="one of its two parts"

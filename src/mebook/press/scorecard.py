@@ -12,8 +12,9 @@ _LOOKS = {
     "reproduced": ("#0072B2", "white"),
     "partly": ("#A6D4F0", "black"),
     "not reproduced": ("#D55E00", "white"),
-    "not run": ("#DDDDDD", "black"),
+    "not run": ("#BBBBBB", "black"),
 }
+_SHOWN = ("#F4F4F4", "#555555")
 
 
 def write(stage: Path) -> None:
@@ -47,27 +48,23 @@ def _section(chapter: str) -> str:
     origin = run.results["provenance"]
     smaller = _smaller(chapter)
     fragile = _fragile(smaller)
-    counts = ", ".join(
-        f"{n} {v}" for v, n in Counter(c["verdict"] for c in claims).most_common()
-    )
+    counted = Counter(c["verdict"] for c in claims if not c.get("shown"))
+    counts = ", ".join(f"{counted[v]} {v}" for v in _LOOKS if counted[v])
     lines = [
         title,
         f"\n{{doc}}`The findings <chapters/{chapter}/findings>`, recorded on "
         f"{origin['date']} with MNE-Python {origin['versions']['mne']}: {counts}.\n",
-        "| Claim | The paper | Data | Verdict |\n|---|---|---|---|",
+        "| Claim | The paper | Verdict, on simulated data |\n|---|---|---|",
     ]
     for claim in claims:
-        verdict = f"**{claim['verdict']}**" + f" ({claim['checks']})" * (
-            claim["verdict"] == "partly"
-        )
+        verdict = f"**{claim['verdict']}**" + " (*shown*)" * claim.get("shown", False)
         others = smaller.get(claim["id"], [claim["verdict"]])
         if claim["id"] in fragile:
             verdict += f"; *fragile*: {', '.join(others)}"
         elif others[0] != claim["verdict"]:
             verdict += f"; *when smaller*: {others[0]}"
-        lines.append(
-            f"| {claim['id']} | {as_text(claim['paper'])} | {claim['data']} | {verdict} |"
-        )
+        paper = f"{as_text(claim['paper'])} *Core:* {as_text(claim.get('rule', ''))}"
+        lines.append(f"| {claim['id']} | {paper} | {verdict} |")
     if not smaller:
         lines.append(
             "\nOther seeds have not been recorded, so no verdict is marked as fragile."
@@ -80,13 +77,13 @@ def draw(path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch, Rectangle
 
-    figure = Figure((7.4, 2.5), layout="constrained")
+    figure = Figure((7.4, 2.7), layout="constrained")
     ax = figure.subplots()
     for row, chapter in enumerate(PAPERS):
         run = published(chapter)
         fragile = _fragile(_smaller(chapter))
         for column, claim in enumerate(run.results["claims"] if run else []):
-            fill, ink = _LOOKS[claim["verdict"]]
+            fill, ink = _SHOWN if claim.get("shown") else _LOOKS[claim["verdict"]]
             label = claim["id"] + "*" * (claim["id"] in fragile)
             ax.add_patch(Rectangle((column + 0.05, row - 0.42), 0.9, 0.84, color=fill))
             ax.text(
@@ -102,12 +99,9 @@ def draw(path: Path) -> None:
     ax.set_yticks(range(len(PAPERS)), PAPERS.values(), fontsize=9)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
-    keys = [
-        Patch(color=fill, label=verdict)
-        for verdict, (fill, _) in list(_LOOKS.items())[:3]
-    ]
-    keys.append(Patch(color="white", label="* changes with the seed"))
+    looks = _LOOKS | {"only shown": _SHOWN, "* changes with the seed": ("white", "")}
+    keys = [Patch(color=fill, label=label) for label, (fill, _) in looks.items()]
     figure.legend(
-        handles=keys, loc="outside lower right", ncols=4, frameon=False, fontsize=9
+        handles=keys, loc="outside lower right", ncols=3, frameon=False, fontsize=9
     )
     figure.savefig(path, dpi=150)

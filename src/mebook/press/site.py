@@ -16,7 +16,7 @@ from nbformat import NotebookNode
 from mebook.base import places
 from mebook.base.errors import InputError, RunError
 from mebook.base.hashes import sha256
-from mebook.press import archive, export, report, scorecard, source
+from mebook.press import archive, calibration, export, report, scorecard, source
 
 _FORWARD = (
     '<!doctype html><meta http-equiv="refresh" content="0; url={0}/idea.html">'
@@ -45,6 +45,7 @@ def render_book(
         for name, cells in files.items():
             _write(_for_sphinx(cells), stage / name)
         scorecard.write(stage)
+        calibration.write(stage)
         _html(stage, out)
         if pdf:
             for name, cells in files.items():

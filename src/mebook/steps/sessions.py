@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import mne
@@ -19,6 +20,7 @@ from mebook.data.recordings.report import Reading, describe
 from mebook.data.template import Grid
 from mebook.numerics.arrays import Array
 from mebook.numerics.inverse.linalg import numerical_rank, projected_power
+from mebook.running.store import remember
 from mebook.steps.conversions import as_raw
 
 
@@ -180,13 +182,15 @@ def _session(
 def remove_artefacts(session: Session, n_components: int) -> Session:
     """The session without the independent components that are blinks, heartbeats or mains."""
     data = session.data
-    found = find_artefacts(
+    ica = partial(
+        find_artefacts,
         session.clean.astype(np.float32) @ data.samples,
         data.usable,
         data.sfreq,
         min(n_components, session.rank),
         session.recording.random(),
     )
+    found = remember(ica)  # it outlasts changes to the later steps
     return replace(
         session,
         clean=found.remover @ session.clean,

@@ -1,18 +1,36 @@
 """A paper's claims, and the one rule that turns checks into a verdict."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
-from scipy import stats
 
 Verdict = Literal["reproduced", "partly", "not reproduced", "not run"]
 
-# What we found and the checks on it; or, if the claim was not tested, what that needs.
-Finding = tuple[str, Sequence[Any]] | str
-
 SKIPPED = "the experiments, which this run left out"
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What a paper says, and the check without which that is false."""
+
+    paper: str
+    core: str
+    shown: bool = False  # it follows from algebra or our own set-up, and is not counted
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Our numbers with their uncertainty, whether the core holds, and each detail by name."""
+
+    ours: str
+    core: Any
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+# What we found; or, if the claim was not tested, what that needs.
+Outcome = Finding | str
 
 
 @dataclass(frozen=True)
@@ -23,40 +41,43 @@ class Claim:
     paper: str
     ours: str
     verdict: Verdict
-    checks: str  # how many of its rule's checks hold
+    checks: str  # how many hold, of the core and the details
     data: str
+    core: bool | None = None
+    shown: bool = False
+    rule: str = ""  # the core, in words
+    missed: str = ""  # the details that do not hold
 
 
 def judged(
-    paper: Mapping[str, str], findings: Iterable[Finding], data: str = "simulated"
+    paper: Mapping[str, Stated], outcomes: Iterable[Outcome], data: str = "simulated"
 ) -> list[Claim]:
-    """A claim is reproduced if all its checks hold, and partly if some do."""
+    """Without its core a claim is not reproduced; with it, partly if a detail fails."""
     claims = []
-    for (key, statement), finding in zip(paper.items(), findings, strict=True):
-        if isinstance(finding, str):
-            claims.append(Claim(key, statement, f"Needs {finding}.", "not run", "", ""))
+    for (key, stated), found in zip(paper.items(), outcomes, strict=True):
+        about: dict[str, Any] = {"shown": stated.shown, "rule": stated.core}
+        if isinstance(found, str):
+            needs = f"Needs {found}."
+            claims.append(Claim(key, stated.paper, needs, "not run", "", "", **about))
             continue
-        ours, checks = finding
-        passed = sum(map(bool, checks))
-        verdict: Verdict = "reproduced" if passed == len(checks) else "partly"
-        count = f"{passed} of {len(checks)}"
+        core = bool(found.core)
+        missed = [name for name, holds in found.details.items() if not holds]
+        verdict: Verdict = "partly" if missed else "reproduced"
+        n = len(found.details)
         claims.append(
             Claim(
                 key,
-                statement,
-                ours,
-                verdict if passed else "not reproduced",
-                count,
+                stated.paper,
+                found.ours,
+                verdict if core else "not reproduced",
+                f"{core + n - len(missed)} of {1 + n}",
                 data,
+                core,
+                missed="; ".join(missed),
+                **about,
             )
         )
     return claims
-
-
-def proportion(hits: Any) -> str:
-    """The share of true values, with its exact 95 % interval."""
-    low, high = stats.binomtest(int(sum(hits)), len(hits)).proportion_ci()
-    return f"{sum(hits) / len(hits):.0%} ({100 * low:.0f}-{100 * high:.0f})"
 
 
 def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
@@ -64,10 +85,11 @@ def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "": claim.id,
-            "the paper": claim.paper,
-            "ours": f"{claim.data.capitalize()}. {claim.ours}".removeprefix(". "),
-            "verdict": claim.verdict
-            + f" ({claim.checks})" * (claim.verdict == "partly"),
+            "the paper": claim.paper + f" Core: {claim.rule}" * bool(claim.rule),
+            "ours": f"{claim.data.capitalize()}. {claim.ours}".removeprefix(". ")
+            + f" Not met: {claim.missed}."
+            * (claim.verdict == "partly" and bool(claim.missed)),
+            "verdict": claim.verdict + " (shown)" * claim.shown,
         }
         for claim in claims
     )

@@ -33,6 +33,7 @@ BACKGROUND_DIPOLE, BACKGROUND_FLAT_BELOW_HZ = 0.15e-9, 8.0
 # dipoles has fallen to 0.6. With both at 0 the background is minimum norm's own prior.
 # Sensor data bound them only loosely, so the mesh benchmark tries others too.
 UNEVENNESS, COHERENCE = 2.4, 0.007
+OTHER_UNEVENNESSES, OTHER_COHERENCES_MM = (0, 1.2, 2.4), (0, 7, 14)
 LEVEL_SPREAD = 0.44  # between people, of the background and the rhythms alike
 
 # ---- Resting rhythms

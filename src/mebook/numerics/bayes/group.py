@@ -185,7 +185,7 @@ class Pooled:
     scatter: Array
     fields: Array
     noise: Array
-    n_samples: int
+    n_samples: float
     scale: float  # of the data
 
 

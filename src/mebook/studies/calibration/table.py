@@ -14,15 +14,13 @@ from mebook.running.each import each
 from mebook.studies.calibration import recorded, simulated
 
 SEED = 0
-# The kinds of background that the mesh benchmark tries: unevenness, and coherence in mm.
-UNEVENNESSES, COHERENCES_MM = (0, c.UNEVENNESS / 2, c.UNEVENNESS), (0, 7, 14)
 
 
 def tables() -> dict[str, pd.DataFrame]:
     """Every property in both kinds of data, and how well other backgrounds would match."""
     real = pd.DataFrame(recorded.properties()).rename(columns={"value": "recorded"})
     parts = each(_measured, simulated.PARTS, label="Simulations")
-    kinds = list(product(UNEVENNESSES, COHERENCES_MM))
+    kinds = list(product(c.OTHER_UNEVENNESSES, c.OTHER_COHERENCES_MM))
     brains = each(partial(_misfit, real), kinds, label="Other backgrounds")
     return {
         "properties": beside(real, pd.concat(parts)),

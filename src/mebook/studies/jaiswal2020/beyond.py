@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mebook.base.errors import InputError
+from mebook.numerics.stats import intervals
 from mebook.numerics.toolboxes.pipelines import (
     MEANINGS,
     NAMES,
@@ -30,7 +31,7 @@ SWAP_AMPLITUDES = {"moderate": 80, "high": 800}  # nAm
 
 # Whiten as MNE does, but load the diagonal by a share of the largest eigenvalue.
 ADAPTIVE = replace(PIPELINES["mne"], loading="largest")
-SHARES = (0.0003, 0.003, 0.03, 0.3)
+SHARES = (0.0003, 0.003, 0.03, 0.3, 3, 30)  # from 1 up, the filter hardly adapts
 
 ACCURATE_MM = 15  # the paper's bound for a good localisation
 MOSTLY = 0.75
@@ -85,7 +86,10 @@ def _swaps(settings: Settings, source: int) -> Rows:
 
 
 def swap_effects(table: pd.DataFrame) -> pd.DataFrame:
-    """For each swap: its mean error, the change in that, and how far the peak moved."""
+    """For each swap: its mean error, the change in that, and how far the peak moved.
+
+    The change has its 95 % interval over sources.
+    """
     keys, place = ["pipeline", "strength", "source"], ["x_mm", "y_mm", "z_mm"]
     own = (
         table[table.choice == "none"]
@@ -99,7 +103,32 @@ def swap_effects(table: pd.DataFrame) -> pd.DataFrame:
         ),
     )
     groups = table.groupby(["strength", "pipeline", "choice", "value"], sort=False)
-    return groups[["error_mm", "change_mm", "moved_mm"]].mean().reset_index()
+    effects = groups[["error_mm", "change_mm", "moved_mm"]].mean()
+    bounds = [intervals.mean(own.change_mm)[1:] for _, own in groups]
+    effects[["change_low_mm", "change_high_mm"]] = bounds
+    return effects.reset_index()
+
+
+def misses(table: pd.DataFrame) -> pd.DataFrame:
+    """How often each pipeline is over 15 mm off in each range of SNR, which a median hides."""
+    snr = table.snr_db
+    ranges = np.select([snr < 3, snr > 15], ["below 3 dB", "above 15 dB"], "3 to 15 dB")
+    rows = []
+    for (name, span), own in table.groupby(["pipeline", ranges], sort=False):
+        found = intervals.resampled(
+            np.mean, 100 * (own.error_mm > ACCURATE_MM), own.source
+        )
+        rows.append(
+            {"pipeline": name, "snr": span, "data_sets": len(own)}
+            | dict(
+                zip(
+                    ("missed_percent", "low_percent", "high_percent"),
+                    found,
+                    strict=True,
+                )
+            )
+        )
+    return pd.DataFrame(rows)
 
 
 def decisive(effects: pd.DataFrame) -> Rows:

@@ -1,5 +1,6 @@
 """The paper's main experiment: single dipoles of known place and strength."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import product
@@ -135,7 +136,7 @@ def measured(
 
 
 def example(settings: Settings) -> dict[str, Any]:
-    """What SSS and the units do to the shown source at 80 nAm."""
+    """At 80 nAm: what SSS does to the shown source, and the units to every source."""
     source = shown_source(settings)
     kinds = scene_of(Key.of(settings)).mixings
     sets = {kind: dataset(settings, source, 80, kind) for kind in kinds}
@@ -144,24 +145,25 @@ def example(settings: Settings) -> dict[str, Any]:
         "types": found["raw"].types,
         "spectra": {k: descending(r.summary.data_cov)[0] for k, r in found.items()},
         "ranks": {k: r.rank for k, r in found.items()},
-        "magnetometer_gain": {
-            name: _magnetometer_gain(settings, sets["raw"], PIPELINES[name])
-            for name in ("mne", "fieldtrip", "spm")
+        "magnetometer_shares": {
+            name: list(_magnetometer_shares(settings, PIPELINES[name]))
+            for name in ("fieldtrip", "spm")
         },
     }
 
 
-def _magnetometer_gain(
-    settings: Settings, recording: Recording, pipeline: Pipeline
-) -> float:
-    """The share of its unit gain that the filter at the source takes from magnetometers."""
-    names, truth = list(recording.channels), recording.truth
-    response = response_of(settings, recording, pipeline)
-    fields = model_leadfield(
-        pipeline.head_model, recording, names, truth.position[None]
-    )
-    leadfield = PreparedLeadfield(np.tensordot(recording.projector(names), fields, 1))
-    parts = (
-        make_beamformer(response, settings.reg).weights(leadfield)[0, 0] * truth.field
-    )
-    return float(parts[response.types == "mag"].sum() / parts.sum())
+def _magnetometer_shares(settings: Settings, pipeline: Pipeline) -> Iterator[float]:
+    """For each source, the magnetometers' share of its filter's terms, each without its sign."""
+    for source in range(settings.size.n_sources):
+        recording = dataset(settings, source, 80, "raw")
+        names, truth = list(recording.channels), recording.truth
+        response = response_of(settings, recording, pipeline)
+        fields = model_leadfield(
+            pipeline.head_model, recording, names, truth.position[None]
+        )
+        leadfield = PreparedLeadfield(
+            np.tensordot(recording.projector(names), fields, 1)
+        )
+        weights = make_beamformer(response, settings.reg).weights(leadfield)[0, 0]
+        terms = np.abs(weights * truth.field)
+        yield float(terms[response.types == "mag"].sum() / terms.sum())

@@ -17,11 +17,12 @@ from mebook.numerics.toolboxes.pipelines import PIPELINES, Pipeline
 from mebook.numerics.toolboxes.trials import epoch_times
 from mebook.steps.localising import fit_dipole
 from mebook.steps.points import scan_points
-from mebook.steps.trials import HUMAN_BAND, Response, make_beamformer
+from mebook.steps.trials import Response, make_beamformer
 from mebook.studies.jaiswal2020.datasets import Rows, dataset
 from mebook.studies.jaiswal2020.scenes import Key, Scene, scene_of
 from mebook.studies.jaiswal2020.settings import Settings
 
+_BAND = (1.0, 95.0)
 # The paper's active windows; each baseline mirrors its window.
 _ACTIVE = {
     "visual": (0.05, 0.2),
@@ -41,7 +42,7 @@ def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows
     points = scan_points(dataset(settings, 0, 0, "raw"), settings.size.grid_mm)
     sfreq, (start, stop) = scene.background[1], _ACTIVE[sense]
     windows = Windows(
-        epoch_times(sfreq, (-stop, stop)), (start, stop), (-stop, -start), HUMAN_BAND
+        epoch_times(sfreq, (-stop, stop)), (start, stop), (-stop, -start), _BAND
     )
     times = np.arange(round(0.3 * sfreq)) / sfreq
     generators = c.RESPONSES[sense]
@@ -68,15 +69,11 @@ def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows
                 for name, (pipeline, _) in methods.items()
             }
             first = responses["mne"]
-            dipoles = _reference_dipoles(first, sense == "auditory")
+            dipole = move(to_mni, _reference_dipole(first, sense, stimulus))
             for name, (pipeline, reg) in methods.items():
                 beamformer = make_beamformer(responses[name], reg)
                 values = beamformer.map(points.leadfield(pipeline.head_model))
-                peak = points.positions[np.abs(values).argmax()]
-                nearest = dipoles[np.linalg.norm(dipoles - peak, axis=1).argmin()]
-                found = measure(
-                    values, points.grid.mni, points.grid.spacing, move(to_mni, dipoles)
-                )
+                found = measure(values, points.grid.mni, points.grid.spacing, dipole)
                 rows.append(
                     {
                         "sense": sense,
@@ -87,7 +84,7 @@ def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows
                         **found,
                         **{
                             f"dipole_{k}_mm": 1e3 * x
-                            for k, x in zip("xyz", move(to_mni, nearest), strict=True)
+                            for k, x in zip("xyz", dipole, strict=True)
                         },
                     }
                 )
@@ -130,8 +127,9 @@ def _visible_vertices(places: Array) -> Array:
     return (cdist(places, cortex.vertices) + (radial > 0.3)).argmin(1)
 
 
-def _reference_dipoles(response: Response, bilateral: bool) -> Array:
-    """One fitted dipole, or one for the sensors of each side."""
+def _reference_dipole(response: Response, sense: str, stimulus: str) -> Array:
+    """The fitted dipole. Both sides hear a sound, and the paper's target is the far one's."""
+    if sense != "auditory":
+        return fit_dipole(response)[0]
     left = response.recording.positions(list(response.recording.channels))[:, 0] < 0
-    groups = [left, ~left] if bilateral else [np.ones_like(left)]
-    return np.array([fit_dipole(response, used)[0] for used in groups])
+    return fit_dipole(response, left if stimulus == "right" else ~left)[0]

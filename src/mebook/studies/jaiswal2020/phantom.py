@@ -1,5 +1,6 @@
 """The dry phantom, simulated: still, and moving in the helmet."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import product
 
@@ -149,6 +150,43 @@ def _still(settings: Settings, rule: tuple[Pipeline, float], number: int) -> Row
         rows += phantom.rows(
             number, summaries, methods, amplitude_nam=nam, processing=processing
         )
+    return rows
+
+
+def run_causes(settings: Settings) -> pd.DataFrame:
+    """MNE's pipeline on the still phantom after SSS, without one suspect at a time."""
+    found = settings.each(
+        "Causes", partial(_causes, settings), settings.size.static_dipoles
+    )
+    return pd.DataFrame([row for rows in found for row in rows])
+
+
+def _causes(settings: Settings, number: int) -> Rows:
+    size, pipeline = settings.size, PIPELINES["mne"]
+    phantom = _phantom(settings.seed, size, min(size.duration, 105))
+    position, direction = (x[number - 1] for x in dipoles())
+    exact = one_sphere(phantom.coils, position[None], _ORIGIN) @ direction
+    field = phantom.field(number, np.eye(4))
+    quiet = phantom.still.summary(pipeline, 0 * field, "SSS").noise_cov
+    rows = []
+    for nam in AMPLITUDES:
+        usual, flawless = (
+            phantom.still.summary(pipeline, nam * 1e-9 * x, "SSS")
+            for x in (field, exact)
+        )
+        leak = np.trace(usual.noise_cov) / np.trace(quiet)
+        for change, summary in {
+            "none": usual,
+            "noise covariance without the signal": replace(usual, noise_cov=quiet),
+            "no error in gain or position": flawless,
+        }.items():
+            labels = {
+                "amplitude_nam": nam,
+                "change": change,
+                "baseline_over_noise": leak,
+            }
+            methods = {"mne": (pipeline, settings.reg)}
+            rows += phantom.rows(number, {"mne": summary}, methods, **labels)
     return rows
 
 

@@ -132,6 +132,9 @@ def swaps(effects: pd.DataFrame) -> Figure:
     for ax, (strength, part) in zip(
         axes, effects.groupby("strength", sort=False), strict=True
     ):
+        if "change_low_mm" in part:  # colour only what the interval bears out
+            clear = (part.change_low_mm > 0) | (part.change_high_mm < 0)
+            part = part.assign(change_mm=part.change_mm * clear)
         errors, changes = (
             part.pivot(index=["choice", "value"], columns="pipeline", values=column)
             .loc[keys, list(TOOLBOXES)]
@@ -198,6 +201,45 @@ def rule(training: pd.DataFrame, held_out: pd.DataFrame) -> Figure:
         ylim=(-4, 104),
     )
     _legend(figure, names)
+    return figure
+
+
+def misses(table: pd.DataFrame) -> Figure:
+    """The share of data sets over 15 mm off, with its interval, in each range of SNR."""
+    figure, (ax,) = panels(1, 1, 2.8)
+    spans = ["below 3 dB", "3 to 15 dB", "above 15 dB"]
+    for k, name in enumerate(TOOLBOXES):
+        own = table[table.pipeline == name].set_index("snr").reindex(spans)
+        x = np.arange(3) + 0.13 * (k - 1.5)
+        ax.vlines(x, own.low_percent, own.high_percent, color=COLOURS[name])
+        ax.plot(x, own.missed_percent, _MARKERS[name], color=COLOURS[name])
+    ax.set_xticks(range(3), spans)
+    ax.set(xlabel="Input SNR", ylabel="Over 15 mm off (%)", ylim=(-4, 104))
+    _legend(figure, TOOLBOXES)
+    return figure
+
+
+def rivals(table: pd.DataFrame) -> Figure:
+    """How often a source is found in each scene, with MNE's default and with each share."""
+    scenes = list(table.groupby("scene", sort=False))
+    figure, axes = panels(1, len(scenes), 2.8, sharey=True)
+    for ax, (scene, own) in zip(axes, scenes, strict=True):
+        default, rest = own[own.share == 0].iloc[0], own[own.share > 0]
+        ax.axhline(
+            default.found_percent, color=COLOURS["mne"], ls="--", label="MNE's default"
+        )
+        ax.fill_between(rest.share, rest.low_percent, rest.high_percent, color="0.88")
+        ax.plot(
+            rest.share,
+            rest.found_percent,
+            "k*-",
+            label="a share α of the largest eigenvalue",
+        )
+        ax.set(xscale="log", xlabel="α", title=scene.capitalize(), ylim=(-4, 104))
+        ax.set_xticks([0.001, 0.1, 10], ["0.001", "0.1", "10"])
+        ax.minorticks_off()
+    axes[0].set_ylabel("Found within 15 mm (%)")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 

@@ -21,6 +21,7 @@ from mebook.studies.jaiswal2020 import (
     phantom,
     responses,
     result_figures,
+    rivals,
     step_figures,
     verdicts,
 )
@@ -62,7 +63,9 @@ class Run(Study):
         out.read([p.background] if p.background else [])
         for warning in self.first.reading.warnings:
             out.warn(f"{warning} This concerns the background.")
-        out.table("dipoles", responses.table(results))
+        out.table(
+            "misses", beyond.misses(out.table("dipoles", responses.table(results)))
+        )
         out.metrics["median_error_mm"] = medians.T.to_dict()
         out.table(
             "median_errors", medians.rename(index=NAMES, columns=_BANDS).reset_index()
@@ -156,6 +159,11 @@ class Run(Study):
             ),
             "A loading that is a share of the largest eigenvalue, beside the defaults.",
         )
+        yield Exhibit(
+            "rivals",
+            draw.rivals(out.table("rivals", rivals.run(p))),
+            "How often a source is found within 15 mm, as the loading grows.",
+        )
         rule = (beyond.ADAPTIVE, share)
         fields = out.table("evoked_fields", human.run(p, rule))
         yield Exhibit(
@@ -168,6 +176,7 @@ class Run(Study):
         )
         still = out.table("still_phantom", phantom.run_still(p, rule))
         yield Exhibit("still_phantom", draw.against_snr(still), "The still phantom.")
+        out.table("phantom_causes", phantom.run_causes(p))
         times, moves, measured = phantom.movement(p)
         yield Exhibit(
             "phantom",

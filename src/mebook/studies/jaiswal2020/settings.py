@@ -19,7 +19,7 @@ from mebook.studies.parameters import (
 # What only the experiments give. A build takes these from the recorded run.
 EXPERIMENT_TABLES = (
     *("evoked_fields", "still_phantom", "moving_phantom", "swaps", "decisive_swaps"),
-    *("rule_training", "rule_held_out", "working_ranges"),
+    *("rule_training", "rule_held_out", "working_ranges", "rivals", "phantom_causes"),
 )
 EXPERIMENT_METRICS = ("data_driven_share",)
 

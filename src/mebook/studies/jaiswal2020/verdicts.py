@@ -1,6 +1,6 @@
 """The rule for each of the paper's claims.
 
-"Mostly" means three data sets in four, and "about" a bound allows a fifth more.
+Data sets of one source or stimulus are not independent, so intervals resample those.
 """
 
 from collections.abc import Callable
@@ -9,27 +9,58 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from mebook.numerics.arrays import Array
+from mebook.numerics.stats import intervals
+from mebook.numerics.stats.intervals import Estimate
 from mebook.numerics.toolboxes.pipelines import NAMES, TOOLBOXES
-from mebook.studies.claims import SKIPPED, Claim, Finding, judged, proportion
+from mebook.studies.claims import SKIPPED, Claim, Finding, Outcome, Stated, judged
 from mebook.studies.jaiswal2020.beyond import ACCURATE_MM, MOSTLY
 
 PAPER = {
-    "T1": "25 locations and 8 amplitudes span an input SNR of 0.5 to 25 dB.",
-    "T2": "All four toolboxes are mostly within 15 mm at 3-12 dB, and 3-15 dB after SSS.",
-    "T3": "All four fail below 3 dB.",
-    "T4": "Above 15 dB the error rises again, in all but SPM12.",
-    "T5": "The point-spread volume is small where the error is small.",
-    "T6": "Still phantom: under about 5 mm for every data set after SSS.",
-    "T7": "Moving phantom: large errors, largest for shallow dipoles, lowest in MNE-Python "
-    "and highest in SPM12; tSSS with movement compensation repairs them.",
-    "T8": "Human evoked fields: mostly within 20 mm of a fitted dipole.",
-    "T9": "SSS leaves at most about 75 eigenvalues, so 5% regularisation acts differently.",
-    "T10": "Without whitening, SPM12 favours magnetometers and FieldTrip gradiometers.",
+    "T1": Stated(
+        "25 locations and 8 amplitudes span an input SNR of 0.5 to 25 dB.",
+        "each end within 3 dB.",
+        shown=True,
+    ),
+    "T2": Stated(
+        "All four toolboxes are mostly within 15 mm at 3-12 dB, and 3-15 dB after SSS.",
+        "each one's median error is within 15 mm at 3-12 dB.",
+    ),
+    "T3": Stated("All four fail below 3 dB.", "each one's median error exceeds 15 mm."),
+    "T4": Stated(
+        "Above 15 dB the error rises again, in all but SPM12.",
+        "it rises significantly in at least two of the other three.",
+    ),
+    "T5": Stated(
+        "The point-spread volume is small where the error is small.",
+        "the two rise together in each toolbox.",
+    ),
+    "T6": Stated(
+        "Still phantom: under about 5 mm for every data set after SSS.",
+        "each toolbox's median error is within 5 mm.",
+    ),
+    "T7": Stated(
+        "Moving phantom: large errors, largest for shallow dipoles, lowest in MNE-Python "
+        "and highest in SPM12; tSSS with movement compensation repairs them.",
+        "movement adds over 5 mm in each toolbox, and compensation removes most of that.",
+    ),
+    "T8": Stated(
+        "Human evoked fields: mostly within 20 mm of a fitted dipole.",
+        "in each toolbox, most lie that near the dipole of the side opposite the stimulus.",
+    ),
+    "T9": Stated(
+        "SSS leaves at most about 75 eigenvalues, so 5% regularisation acts differently.",
+        "a rank of at most 90.",
+        shown=True,
+    ),
+    "T10": Stated(
+        "Without whitening, SPM12 favours magnetometers and FieldTrip gradiometers.",
+        "both directions.",
+    ),
 }
-_ABOUT = 1.2
+_ABOUT = 1.2  # what "about" allows beyond a bound
+_MEANINGFUL_MM = 5  # a step of the paper's grid
 
 
 @dataclass(frozen=True)
@@ -54,106 +85,144 @@ def _each(table: pd.DataFrame, value: Callable[[pd.DataFrame], Any]) -> dict[str
     return {name: value(table[table.pipeline == name]) for name in TOOLBOXES}
 
 
-def _listed(values: dict[str, Any], style: str = "") -> str:
+def _listed(values: dict[str, Any], style: str) -> str:
     return "; ".join(f"{NAMES[name]} {value:{style}}" for name, value in values.items())
 
 
-def _mean(errors: pd.Series) -> str:
-    return f"{errors.mean():.0f} ± {errors.sem():.0f}"
+def _medians(table: pd.DataFrame, unit: str) -> dict[str, Estimate]:
+    return _each(table, lambda t: intervals.resampled(np.median, t.error_mm, t[unit]))
 
 
-def _t1(e: Evidence) -> Finding:
-    """Each end of the range is within 3 dB of the paper's."""
+def _t1(e: Evidence) -> Outcome:
     low, high = e.dipoles.query("processing == 'raw'").snr_db.agg(["min", "max"])
-    return f"{low:.1f} to {high:.1f} dB.", [abs(low - 0.5) < 3, abs(high - 25) < 3]
-
-
-def _t2(e: Evidence) -> Finding:
-    checks, parts = [], []
-    for processing, table in e.dipoles.groupby("processing", sort=False):
-        table = table[table.snr_db.between(3, 12 if processing == "raw" else 15)]
-        hits = _each(table, lambda t: t.error_mm <= ACCURATE_MM)
-        if not len(table):
-            return "data sets between 3 and 12 dB"
-        checks += [x.mean() >= MOSTLY for x in hits.values()]
-        parts.append(
-            f"Within 15 mm, {processing}: {_listed({k: proportion(x) for k, x in hits.items()})}."
-        )
-    return " ".join(parts), checks
-
-
-def _t3(e: Evidence) -> Finding:
-    """A toolbox fails where it is no longer mostly accurate."""
-    if not len(table := e.dipoles[e.dipoles.snr_db < 3]):
-        return "data sets below 3 dB"
-    hits = _each(table, lambda t: t.error_mm <= ACCURATE_MM)
-    ours = f"Within 15 mm: {_listed({k: proportion(x) for k, x in hits.items()})}."
-    return ours, [x.mean() < MOSTLY for x in hits.values()]
-
-
-def _t4(e: Evidence) -> Finding:
-    """Errors above 15 dB exceed those at 3-12 dB (Mann-Whitney, one-sided p < 0.05)."""
-    high = _each(e.dipoles, lambda t: t.error_mm[t.snr_db > 15])
-    middle = _each(e.dipoles, lambda t: t.error_mm[t.snr_db.between(3, 12)])
-    if not len(high["mne"]) or not len(middle["mne"]):
-        return "data sets above 15 dB and between 3 and 12 dB"
-    rises = {
-        k: stats.mannwhitneyu(high[k], middle[k], alternative="greater").pvalue < 0.05
-        for k in high
-    }
-    shown = {k: f"{_mean(middle[k])} to {_mean(high[k])}" for k in high}
-    ours = f"Mean error ± SEM (mm), from 3-12 dB to above 15 dB: {_listed(shown)}."
-    return ours, [rose != (name == "spm") for name, rose in rises.items()]
-
-
-def _t5(e: Evidence) -> Finding:
-    tests = _each(e.dipoles, lambda t: stats.spearmanr(t.error_mm, t.spread_cm3))
-    ours = f"Rank correlation: {_listed({k: t.statistic for k, t in tests.items()}, '.2f')}."
-    return ours, [t.statistic > 0 and t.pvalue < 0.05 for t in tests.values()]
-
-
-def _t6(e: Evidence) -> Finding:
-    if e.still.empty:
-        return SKIPPED
-    errors = _each(e.still[e.still.processing == "SSS"], lambda t: t.error_mm)
-    shown = {
-        k: f"{(x <= 5 * _ABOUT).sum()} of {len(x)} (worst {x.max():.0f} mm)"
-        for k, x in errors.items()
-    }
-    return f"Within 6 mm: {_listed(shown)}.", [
-        x.max() <= 5 * _ABOUT for x in errors.values()
-    ]
-
-
-def _t7(e: Evidence) -> Finding:
-    if e.moving.empty:
-        return SKIPPED
-    table = e.moving[e.moving.pipeline.isin(TOOLBOXES)]
-    raw, repaired = table[table.processing == "raw"], table[table.processing != "raw"]
-    before, after = (_each(t, lambda x: x.error_mm.mean()) for t in (raw, repaired))
-    by_radius = raw.groupby("radius_mm").error_mm.mean()
-    others = {k: [v for name, v in before.items() if name != k] for k in before}
-    checks = [
-        raw.error_mm.mean() > 5 * _ABOUT,
-        len(by_radius) > 1 and by_radius.idxmax() == by_radius.index.max(),
-        before["mne"] < min(others["mne"]),
-        before["spm"] > max(others["spm"]),
-        repaired.error_mm.mean() < min(raw.error_mm.mean(), 5 * _ABOUT),
-    ]
-    shown = {k: f"{before[k]:.0f} to {after[k]:.0f}" for k in before}
-    return (
-        f"Mean error (mm), raw to compensated: {_listed(shown)}. Raw, shallowest "
-        f"{by_radius.iloc[-1]:.0f} and deepest {by_radius.iloc[0]:.0f}.",
-        checks,
+    return Finding(
+        f"{low:.1f} to {high:.1f} dB.", abs(low - 0.5) < 3 and abs(high - 25) < 3
     )
 
 
-def _t8(e: Evidence) -> Finding:
+def _t2(e: Evidence) -> Outcome:
+    core, parts = [], []
+    details: dict[str, bool] = {}
+    for processing, table in e.dipoles.groupby("processing", sort=False):
+        if not len(middle := table[table.snr_db.between(3, 12)]):
+            return "data sets between 3 and 12 dB"
+        medians = _medians(middle, "source")
+        core += [x.value <= ACCURATE_MM for x in medians.values()]
+        wide = table[table.snr_db.between(3, 12 if processing == "raw" else 15)]
+        shares = _each(wide, lambda t: (t.error_mm <= ACCURATE_MM).mean())
+        details |= {
+            f"three in four within 15 mm for {NAMES[name]}, {processing}": share
+            >= MOSTLY
+            for name, share in shares.items()
+        }
+        parts.append(f"Median (mm), {processing}: {_listed(medians, '.0f')}.")
+    return Finding(" ".join(parts), all(core), details)
+
+
+def _t3(e: Evidence) -> Outcome:
+    if not len(table := e.dipoles[e.dipoles.snr_db < 3]):
+        return "data sets below 3 dB"
+    medians = _medians(table, "source")
+    core = all(x.value > ACCURATE_MM for x in medians.values())
+    return Finding(f"Median (mm): {_listed(medians, '.0f')}.", core)
+
+
+def _t4(e: Evidence) -> Outcome:
+    """Each source's mean error above 15 dB, minus its own at 3-12 dB."""
+
+    def changes(table: pd.DataFrame) -> pd.Series:
+        high, middle = (
+            table[rows].groupby("source").error_mm.mean()
+            for rows in (table.snr_db > 15, table.snr_db.between(3, 12))
+        )
+        return (high - middle).dropna()
+
+    if len(changes(e.dipoles)) < 2:
+        return "two sources with data sets both above 15 dB and between 3 and 12 dB"
+    rises = _each(e.dipoles, lambda t: intervals.mean(changes(t)))
+    others = {
+        f"a rise in {NAMES[k]}": x.low > 0 for k, x in rises.items() if k != "spm"
+    }
+    steady = {
+        "a rise of 5 mm is ruled out in SPM12": rises["spm"].high < _MEANINGFUL_MM
+    }
+    ours = (
+        f"Change in mean error (mm) from 3-12 dB to above 15: {_listed(rises, '+.0f')}."
+    )
+    return Finding(ours, sum(others.values()) >= 2, others | steady)
+
+
+def _t5(e: Evidence) -> Outcome:
+    found = _each(
+        e.dipoles,
+        lambda t: intervals.resampled(
+            intervals.rank_correlation, t[["error_mm", "spread_cm3"]], t.source
+        ),
+    )
+    core = all(x.low > 0 for x in found.values())
+    return Finding(f"Rank correlation: {_listed(found, '.2f')}.", core)
+
+
+def _t6(e: Evidence) -> Outcome:
+    if e.still.empty:
+        return SKIPPED
+    table = e.still[e.still.processing == "SSS"]
+    medians, worst = _medians(table, "dipole"), _each(table, lambda t: t.error_mm.max())
+    return Finding(
+        f"Median (mm): {_listed(medians, '.1f')}. Worst: {_listed(worst, '.0f')}.",
+        all(x.value <= 5 for x in medians.values()),
+        {f"all within 6 mm in {NAMES[k]}": x <= 5 * _ABOUT for k, x in worst.items()},
+    )
+
+
+def _t7(e: Evidence) -> Outcome:
+    """Each moving dipole against itself when still, at the same amplitude."""
+    if e.moving.empty:
+        return SKIPPED
+
+    def errors(table: pd.DataFrame) -> pd.DataFrame:
+        wide = table.pivot(index="dipole", columns="pipeline", values="error_mm")
+        return wide[list(TOOLBOXES)]
+
+    raw = e.moving[(e.moving.processing == "raw") & e.moving.pipeline.isin(TOOLBOXES)]
+    moved, mended = errors(raw), errors(e.moving[e.moving.processing != "raw"])
+    still = errors(e.still.query("processing == 'raw' and amplitude_nam == 200"))
+    added, left = (
+        {k: intervals.mean(x) for k, x in (table - still.loc[table.index]).items()}
+        for table in (moved, mended)
+    )
+    by_radius, means = raw.groupby("radius_mm").error_mm.mean(), moved.mean()
+    details = {
+        "largest for the shallowest dipoles": by_radius.iloc[-1]
+        > by_radius.iloc[:-1].max(),
+        "lowest in MNE-Python": means["mne"] < means.drop("mne").min(),
+        "highest in SPM12": means["spm"] > means.drop("spm").max(),
+    }
+    return Finding(
+        f"Movement adds (mm): {_listed(added, '.0f')}. Left after compensation: "
+        f"{_listed(left, '.0f')}.",
+        all(added[k].value > max(5, 2 * left[k].value) for k in added),
+        details,
+    )
+
+
+def _t8(e: Evidence) -> Outcome:
     if e.human.empty:
         return SKIPPED
-    hits = _each(e.human, lambda t: t.error_mm <= 20)
-    ours = f"Within 20 mm: {_listed({k: proportion(x) for k, x in hits.items()})}."
-    return ours, [x.mean() >= MOSTLY for x in hits.values()]
+    shares = _each(
+        e.human,
+        lambda t: intervals.resampled(
+            np.mean, 100 * (t.error_mm <= 20), t.sense + t.stimulus
+        ),
+    )
+    return Finding(
+        f"Within 20 mm (%): {_listed(shares, '.0f')}.",
+        all(x.value > 50 for x in shares.values()),
+        {
+            f"three in four in {NAMES[k]}": x.value >= 100 * MOSTLY
+            for k, x in shares.items()
+        },
+    )
 
 
 def below_loading(spectrum: Array, rank: int, reg: float = 0.05) -> int:
@@ -161,8 +230,7 @@ def below_loading(spectrum: Array, rank: int, reg: float = 0.05) -> int:
     return int((spectrum[:rank] < reg * spectrum.mean()).sum())
 
 
-def _t9(e: Evidence) -> Finding:
-    """The share of dimensions that the loading outweighs changes by a tenth or more."""
+def _t9(e: Evidence) -> Outcome:
     ranks, spectra = e.example["ranks"], e.example["spectra"]
     if "SSS" not in ranks:
         return "a Neuromag background without projectors"
@@ -171,15 +239,17 @@ def _t9(e: Evidence) -> Finding:
         f"Rank {ranks['raw']} falls to {ranks['SSS']}. In SI units the loading outweighs "
         f"{shares['raw']:.0%} of the dimensions before SSS and {shares['SSS']:.0%} after."
     )
-    return ours, [
-        ranks["SSS"] <= 75 * _ABOUT,
-        abs(shares["raw"] - shares["SSS"]) >= 0.1,
-    ]
+    details = {
+        "those shares differ by a tenth": abs(shares["raw"] - shares["SSS"]) >= 0.1
+    }
+    return Finding(ours, ranks["SSS"] <= 75 * _ABOUT, details)
 
 
-def _t10(e: Evidence) -> Finding:
+def _t10(e: Evidence) -> Outcome:
     if len(np.unique(e.example["types"])) < 2:
         return "both magnetometers and gradiometers"
-    gain = e.example["magnetometer_gain"]
-    ours = f"Share of the filter's gain from magnetometers: {_listed(gain, '.0%')}."
-    return ours, [gain["spm"] > 0.5, gain["fieldtrip"] < 0.5]
+    shares = {k: intervals.mean(x) for k, x in e.example["magnetometer_shares"].items()}
+    ours = (
+        f"The magnetometers' share in what the filter passes: {_listed(shares, '.2f')}."
+    )
+    return Finding(ours, shares["fieldtrip"].value < 0.5 < shares["spm"].value)

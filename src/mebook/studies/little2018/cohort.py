@@ -1,8 +1,9 @@
 """The resting recordings that are benchmarked: simulated, or of a user's study."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mebook.data.recordings.sensors import Sensors
 from mebook.data.recordings.table import Row, read_table
 from mebook.data.simulate import constants as c
 from mebook.data.simulate import networks, people
+from mebook.numerics.forward.fourier import Cortex
 from mebook.running.cohort import Cohort
 from mebook.steps import states
 from mebook.steps.meshes import NO_FORWARD
@@ -86,9 +88,8 @@ def simulate(
         coherence=c.COHERENCE if coherence is None else coherence / 1e3,
     )
     person = replace(person, brain=brain)
-    rng = random(seed, "rest", group, number)
-    targets = np.array(folding) / 1e3 * np.exp(c.FOLDING_SPREAD * rng.standard_normal())
-    cortex = networks.folded(rng, template_cortex(size.n_vertices), targets)
+    cortex, rng = _cortex(seed, group, number, size.n_vertices, folding)
+    rng = deepcopy(rng)
     movement = np.array(c.HEAD_MOVEMENT[group])
     rest = networks.simulate_networks(rng, person, cortex.mesh, movement, size.duration)
     if error_mm:  # the analysis then has a wrong "true" mesh
@@ -109,6 +110,16 @@ def simulate(
         in_detail=group == next(iter(c.HEAD_MOVEMENT)),
         rng=rng,
     )
+
+
+@lru_cache(maxsize=1)  # one person is simulated with several backgrounds
+def _cortex(
+    seed: int, group: str, number: int, n_vertices: int, folding: tuple[float, ...]
+) -> tuple[Cortex, np.random.Generator]:
+    """A person's folds, and their random numbers as drawing those left them."""
+    rng = random(seed, "rest", group, number)
+    targets = np.array(folding) / 1e3 * np.exp(c.FOLDING_SPREAD * rng.standard_normal())
+    return networks.folded(rng, template_cortex(n_vertices), targets), rng
 
 
 def check(settings: Settings) -> None:

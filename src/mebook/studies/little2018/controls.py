@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mebook.base.seeds import random
+from mebook.base.textfile import folded
 from mebook.data.recordings.recording import Recording
 from mebook.numerics.arrays import Array
 from mebook.numerics.bayes.validation import Fold
@@ -20,9 +23,20 @@ from mebook.steps.folds import (
     score_folds,
 )
 from mebook.steps.meshes import TRUE, mesh_library, source_model
-from mebook.steps.states import filter_rest, find_states, modal_states
-from mebook.studies.little2018 import cohort
+from mebook.steps.states import Rest, filter_rest, find_states, modal_states
+from mebook.studies.little2018 import cohort, sorting
 from mebook.studies.little2018.settings import SNRS_DB, Settings
+
+_FURTHER_SEEDS = (1, 2)
+
+
+class Controls(NamedTuple):
+    """The tables of `run`. The second and the last are empty for a study."""
+
+    altered: pd.DataFrame  # scores on other data
+    others: pd.DataFrame  # scores of the methods past the paper
+    repeats: pd.DataFrame  # the HMM's epochs and mixtures of them, with further seeds
+    states: pd.DataFrame  # how well the HMM does
 
 
 def depth_weighted(leadfield: Array, covariance: Array) -> Array:
@@ -31,17 +45,24 @@ def depth_weighted(leadfield: Array, covariance: Array) -> Array:
     return (strength + strength.max() / 100) ** -0.8
 
 
-def run(settings: Settings) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The controls' scores; and in a simulation, those of the methods past the paper."""
+def run(settings: Settings) -> Controls:
+    """Everything that is done with the first group, which is read or simulated once for it."""
     first = cohort.recordings(settings, first_only=True)
-    table = averaged_scores(
-        pd.concat(settings.each("Controls", partial(_one, settings), first))
+    found = settings.each("Controls", partial(_one, settings), first)
+    scores, repeats, states = (
+        pd.concat(x, ignore_index=True) for x in zip(*found, strict=True)
+    )
+    table = averaged_scores(scores)
+    repeats = pd.concat(
+        averaged_scores(x).assign(seed=k) for k, x in repeats.groupby("seed")
     )
     others = table[table.data == "main"]
     others = others.sort_values(
         "algorithm", key=lambda a: a.str.startswith("MSP"), kind="stable"
     )
-    return table[table.data != "main"], others.reset_index(drop=True)
+    return Controls(
+        table[table.data != "main"], others.reset_index(drop=True), repeats, states
+    )
 
 
 def with_controls(scores: pd.DataFrame, controls: pd.DataFrame) -> pd.DataFrame:
@@ -51,18 +72,25 @@ def with_controls(scores: pd.DataFrame, controls: pd.DataFrame) -> pd.DataFrame:
     return both.iloc[order.argsort(kind="stable")].reset_index(drop=True)
 
 
-def _one(settings: Settings, recording: Recording) -> pd.DataFrame:
+def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
     size, rest = settings.size, filter_rest(recording)
     folds = make_folds(find_states(rest), size.n_folds, settings.n_temporal)
     altered = dict(_altered(folds, settings))
     library = mesh_library(rest, size.n_vertices)
-    tables = []
+    again = dict(_resorted(rest, settings))
+    tables, repeats = [], []
     for harmonic in (*size.control_harmonics, TRUE):
         model = source_model(rest, library, harmonic, size.n_patches, settings.seed)
         found = {
             (name, settings.reference): score_folds(model, settings.reference, reduced)
             for name, reduced in altered.items()
         }
+        repeats += [
+            score_folds(model, settings.reference, reduced).assign(
+                data=data, algorithm=settings.reference, harmonic=harmonic, seed=seed
+            )
+            for (data, seed), reduced in again.items()
+        ]
         if not settings.study:
             found["main", "depth_weighted"] = cross_validate(
                 model, depth_weighted, folds
@@ -84,7 +112,23 @@ def _one(settings: Settings, recording: Recording) -> pd.DataFrame:
             for (data, algorithm), table in found.items()
         ]
     labels = {"group": recording.group or "all", "subject": recording.subject}
-    return averaged_scores(pd.concat(tables).assign(**labels))
+    return (
+        averaged_scores(pd.concat(tables).assign(**labels)),
+        pd.concat(repeats).assign(**labels),
+        pd.DataFrame([labels | row for row in sorting.trials(folds.states)]),
+    )
+
+
+def _resorted(
+    rest: Rest, settings: Settings
+) -> Iterator[tuple[tuple[str, int], list[list[Fold]]]]:
+    """The HMM's folds and the mixtures' once more, from other starts and hidden sensors."""
+    for seed in _FURTHER_SEEDS:
+        rng = random(settings.seed, "resorted", folded(rest.recording.subject), seed)
+        states = find_states(replace(rest, recording=replace(rest.recording, rng=rng)))
+        folds = make_folds(states, settings.size.control_folds, settings.n_temporal)
+        yield ("few folds", seed), folds.reduced
+        yield ("mixtures", seed), next(_altered(folds, settings))[1]
 
 
 def _altered(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from mebook.numerics.stats import intervals
 from mebook.numerics.stats.model_comparison import exceedance
 from mebook.steps.meshes import TRUE
 
@@ -59,6 +60,22 @@ def hdh(table: pd.DataFrame, bayesian: bool = False) -> int | None:
         return None
     p = (exceedances if bayesian else p_values)(change(table))
     return int(max(p.index[p < 0.05], default=0))
+
+
+def hdh_interval(table: pd.DataFrame) -> intervals.Estimate:
+    """`hdh`, with the interval that resampling the subjects gives."""
+
+    def highest(rows: np.ndarray) -> int:
+        return hdh(pd.DataFrame(rows, columns=table.columns)) or 0
+
+    return intervals.resampled(highest, table, n_draws=200)
+
+
+def trend(table: pd.DataFrame) -> pd.Series:
+    """Each subject's rank correlation of score with harmonic."""
+    return table.apply(
+        lambda row: intervals.rank_correlation(np.c_[row.index, row]), axis=1
+    )
 
 
 def millimetres(

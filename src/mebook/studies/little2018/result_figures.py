@@ -260,3 +260,48 @@ def _by_size(tables: dict[str, pd.DataFrame]) -> Figure:
     ax.set(xlabel="Subjects", ylabel="HDH", ylim=(-2, 53), xticks=by_size.mean().index)
     ax.legend(loc="lower right")
     return figure
+
+
+def brains(table: pd.DataFrame) -> Figure:
+    """For each kind of background: every method's HDH, and its lead on the true mesh."""
+    names = list(table.algorithm.unique())
+    figure, axes = panels(2, len(names), 4.3, sharex=True, sharey=True)
+    limit = max(table.lead_points.abs().max(), 1e-3)
+    clear = (table.lead_low > 0) | (table.lead_high < 0)
+    table = table.assign(shade=table.lead_points * clear)
+    looks = [
+        ("HDH", "HDH", "{:.0f}", "HDH", {"cmap": "Greys", "vmin": 0, "vmax": 50}),
+        (
+            "shade",
+            "lead_points",
+            "{:+.2f}",
+            f"Points over {names[0]}",
+            {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit},
+        ),
+    ]
+    for row, (shade, text, style, label, colours) in zip(
+        axes.reshape(2, -1), looks, strict=True
+    ):
+        for ax, name in zip(row, names, strict=True):
+            own = table[table.algorithm == name].set_index(
+                ["coherence_mm", "unevenness"]
+            )
+            shades, values = own[shade].unstack(), own[text].unstack().to_numpy()
+            image = ax.imshow(shades, origin="lower", aspect="auto", **colours)
+            for (i, j), value in np.ndenumerate(values):
+                ink = (
+                    "white"
+                    if abs(shades.iloc[i, j]) > 0.6 * image.norm.vmax
+                    else "black"
+                )
+                words = (
+                    style.format(value).replace("-", "−") if np.isfinite(value) else ""
+                )
+                ax.text(j, i, words, ha="center", va="center", color=ink, fontsize=8.5)
+            ax.set_xticks(range(shades.shape[1]), [f"{x:g}" for x in shades.columns])
+            ax.set_yticks(range(len(shades)), [f"{x:g}" for x in shades.index])
+            ax.set_title(name)
+        figure.colorbar(image, ax=row, label=label, aspect=12)
+    figure.supxlabel("Unevenness (SD of the log variances)", fontsize=9.5)
+    figure.supylabel("Coherence (mm)", fontsize=9.5)
+    return figure

@@ -20,6 +20,7 @@ from mebook.steps.meshes import TRUE, Library
 from mebook.steps.states import States, filter_rest, find_states
 from mebook.studies.claims import Claim
 from mebook.studies.little2018 import (
+    brains,
     cohort,
     controls,
     resolution,
@@ -132,7 +133,8 @@ class Run(Study):
 
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
         p, out, draw = self.settings, self.out, result_figures
-        altered, others = controls.run(p)
+        altered, others, repeats, states = controls.run(p)
+        out.table("resortings", repeats)
         scores = out.table(
             "scores", controls.with_controls(out.tables["scores"], altered)
         )
@@ -146,6 +148,12 @@ class Run(Study):
         yield Exhibit("sortings", sortings, "The mean loss on the finer meshes.")
         if p.study:
             return
+        means = (
+            out.table("states", states)
+            .groupby("states", sort=False)
+            .mean(numeric_only=True)
+        )
+        yield Exhibit("states", means.reset_index(), "How well the states are found.")
         distances = out.tables["distances"]
         summary = resolution.summary(out.table("other_methods", others), distances)
         out.table("other_methods_summary", summary.drop(columns="group"))
@@ -161,10 +169,21 @@ class Run(Study):
                 draw.subjects_needed(scores, p.reference, p.seed),
                 f"The HDH of {p.reference} in subsets of the head-cast group.",
             )
+            yield Exhibit(
+                "brains",
+                draw.brains(out.table("brains", brains.run(p))),
+                "The benchmark over other backgrounds: each method's HDH, and how many points "
+                f"more than {p.algorithms[0]} it explains on the true mesh.",
+            )
 
     def claims(self) -> list[Claim]:
-        tables = (self.out.tables[name] for name in ("scores", "distances", "people"))
-        return verdicts.judge(verdicts.Evidence(*tables), self.kind)
+        scores, distances, people = (
+            self.out.tables[k] for k in ("scores", "distances", "people")
+        )
+        repeats = self.out.tables.get("resortings", pd.DataFrame())
+        return verdicts.judge(
+            verdicts.Evidence(scores, distances, people, repeats), self.kind
+        )
 
     def main_map(self) -> str:
         return next(iter(self.out.units), "")
@@ -213,17 +232,24 @@ class Run(Study):
             if "MSP" in p.algorithms and size.msp_harmonics != size.harmonics
             else ""
         )
+        others = [name for name in p.algorithms if name != p.reference]
+        partial_grid = (
+            f"Beyond the first group, only {p.reference} got all of that: {', '.join(others)} got "
+            f"the smoothest and the finest mesh, and {counted(size.control_folds, 'fold')}. "
+            if others and people.group.nunique() > 1 and not p.whole_grid
+            else ""
+        )
         return (
             f"Resting {self.kind} data of {counted(len(people), 'subject')} went through the "
             f"benchmark of Little et al. (2018). {self.data_in_words()} The data were filtered to "
             "1–90 Hz with a notch at the mains, at no more than 250 Hz. A hidden Markov model "
             "with eight Gaussian states was fitted to up to 40 principal components, and epochs "
             "of 200 ms were sorted by their commonest state. The epochs of the four most "
-            f"occupied states were reduced to {p.n_temporal} temporal modes, and inverted by "
-            f"re-implementations of SPM's {', '.join(p.algorithms)} on a cortex of "
+            f"occupied states were reduced to {p.n_temporal} untapered temporal modes, and "
+            f"inverted by re-implementations of SPM's {', '.join(p.algorithms)} on a cortex of "
             f"{size.n_vertices} vertices and on its weighted Fourier series at harmonics "
             f"{meshes}{fewer}. In each of {counted(size.n_folds, 'fold')}, a random tenth of the "
-            "sensors was hidden and predicted from the sources. The highest distinguishable "
-            "harmonic is the finest mesh that explains less of them than the true one, by a "
-            f"two-sided paired t-test at p < 0.05. {self.software()}"
+            f"sensors was hidden and predicted from the sources. {partial_grid}The highest "
+            "distinguishable harmonic is the finest mesh that explains less of them than the "
+            f"true one, by a two-sided paired t-test at p < 0.05. {self.software()}"
         )

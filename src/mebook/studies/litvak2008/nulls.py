@@ -20,7 +20,8 @@ def false_alarms(
     """For each simulated group and scheme, whether a test of nothing was significant.
 
     "mirror" is the paper's test, on averages with no response in them. "sessions"
-    compares two of each subject's recordings, with both in the pooled prior.
+    compares two of each subject's recordings, with both in the pooled prior. The paper
+    corrects nothing: judging the peak by sign flips is our addition.
     """
     real, null = cohort.averages(settings), cohort.averages(settings, null=True)
     empty = settings.each("Nulls", analyse, [null[[k]] for k in range(len(null))])
@@ -50,11 +51,12 @@ def _test(
     energies |= {f"g{s}": [one.energy for one in together[s]] for s in ("GS", "ARD")}
     rows = []
     for scheme, energy in energies.items():
-        images = volume.images(energy)
         if labels["test"] == "mirror":
+            images = volume.images(energy)
             t, p = peak_test(images - images[:, volume.mirror])
         else:
-            t, p = peak_test(np.subtract(*np.split(images, 2)))
+            images = volume.images(np.stack(np.split(np.array(energy), 2), axis=1))
+            t, p = peak_test(images[:, 0] - images[:, 1])
         found = {"peak_t": float(np.abs(t).max()), "false_alarm": p <= ALPHA}
         rows.append(labels | {"scheme": scheme} | found)
     return rows

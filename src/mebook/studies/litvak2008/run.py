@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mebook.data.recordings.median_nerve import load_median_nerve
+from mebook.data.recordings.median_nerve import high_passed, load_median_nerve
 from mebook.numerics.arrays import Array
 from mebook.running.cohort import Cohort
 from mebook.running.each import Results
@@ -18,6 +18,7 @@ from mebook.studies.litvak2008 import (
     nulls,
     result_figures,
     step_figures,
+    variants,
     verdicts,
 )
 from mebook.studies.litvak2008.settings import WINDOW, Settings
@@ -69,10 +70,12 @@ def gathered(
 def median_nerve(
     settings: Settings, analyse: Analyse
 ) -> tuple[list[Any], dict[str, Array]]:
-    """The recorded response in the paper's window: a row a scheme, and the energies."""
+    """The recorded response with the paper's filter and window: rows, and energies."""
     published = {"window": WINDOW, "contrast": None, "band": (1.0, 256.0)}
     invert = substituted(analyse, settings, settings.model_copy(update=published))
-    (result,) = settings.each("Median nerve", invert, [[load_median_nerve()]])
+    (result,) = settings.each(
+        "Median nerve", invert, [[high_passed(load_median_nerve())]]
+    )
     vertices, least = mesh_of(settings).vertices, result["MN"][0].row["free_energy"]
     rows = []
     for scheme, (one,) in result.items():
@@ -109,7 +112,7 @@ class Run(Study):
         peaks: pd.DataFrame,
     ) -> dict[str, Array]:
         p, out = self.settings, self.out
-        self.alone, self.groups = alone, groups
+        self.alone, self.groups, self.together = alone, groups, together
         self.found = found = gathered(
             p, alone, groups, together, inversions, t_maps, peaks
         )
@@ -130,7 +133,7 @@ class Run(Study):
         out.maps(
             grid,
             {f"{scheme}_energy": e for scheme, e in found.mean_images.items()},
-            "energy relative to each image's geometric mean, averaged over the first group",
+            "energy relative to its mean over the mesh, averaged over the first group",
         )
         return found.mean_images
 
@@ -140,7 +143,7 @@ class Run(Study):
         yield Exhibit(
             "median_nerve",
             step_figures.on_cortex(mesh_of(self.settings), energies),
-            "The primer's median-nerve response: source energy around 20 ms, where it "
+            "The primer's median-nerve response, high-passed: source energy around 20 ms, where it "
             "exceeds a tenth of its peak. Sources deep in a fold are hidden.",
             "Recorded",
         )
@@ -162,6 +165,21 @@ class Run(Study):
             "The distance from each peak to its source, and the share of groups with a "
             "significant peak where there is nothing to find. That takes six subjects.",
         )
+        p, groups = self.settings, self.groups
+        for name, table, caption in [
+            (
+                "image_recipes",
+                variants.image_recipes(p, self.alone, groups, self.together),
+                "The mirror test's peaks, for four ways of making images.",
+            ),
+            (
+                "ard_counts",
+                variants.ard_counts(p, groups, self.found.inversions),
+                "What constraints do to ARD's log evidence, with its 95% interval.",
+            ),
+        ]:
+            yield Exhibit(name, self.out.table(name, table), caption)
+        self.out.table("mode_counts", variants.mode_counts(p, groups[0]))
 
     def claims(self) -> list[Claim]:
         return verdicts.judge(self.settings, self.found)
@@ -219,7 +237,8 @@ class Run(Study):
             f"weighted a minimum norm prior, or {3 * size.n_patches} patches by greedy search or "
             "by automatic relevance determination, for each recording alone and for the pooled "
             "data of a group. Source energy was taken under a Gaussian with half-height points "
-            f"at {1e3 * p.bell[0]:.1f} and {1e3 * p.bell[1]:.1f} ms, smoothed on the mesh and "
-            f"projected into voxels of {size.voxel_mm:g} mm. "
+            f"at {1e3 * p.bell[0]:.1f} and {1e3 * p.bell[1]:.1f} ms, divided by its mean, "
+            f"diffused on the mesh, summed into voxels of {size.voxel_mm:g} mm and smoothed by "
+            "8 mm at half height. "
             f"{tests * (found.group_size > 1)}{self.software()}"
         )

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from mebook.data.template import Grid
 from mebook.figures import anatomy
 from mebook.figures.style import (
+    COLOURS,
     GREY,
     ORANGE,
     SKY,
@@ -123,4 +124,31 @@ def remedy_rates(summary: pd.DataFrame) -> Figure:
         for k in range(0, len(remedies.METHODS), 2):
             ax.axhspan(k - 0.5, k + 0.5, color="0.95", zorder=0)
     figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def regularisation(table: pd.DataFrame) -> Figure:
+    """The effect in visual cortex, and the significant volume, against the regularisation."""
+    figure, (left, right) = panels(1, 2, 3.2, sharex=True)
+    for offset, (weights, own) in zip(
+        (-0.17, 0.17), table.groupby("weights", sort=False), strict=True
+    ):
+        x, colour, ratio = (
+            np.arange(len(own)) + offset,
+            COLOURS[weights],
+            own.visual_ratio,
+        )
+        errors = [ratio - own.visual_ratio_low, own.visual_ratio_high - ratio]
+        left.errorbar(x, ratio, errors, color=colour, marker="o", label=weights)
+        right.bar(x, own.rising_cm3, 0.32, color=colour)
+        right.bar(x, -own.falling_cm3, 0.32, color="white", ec=colour, hatch="////")
+    left.axhline(1, color=GREY, lw=0.8)
+    right.axhline(0, color=GREY, lw=0.8)
+    left.set(title="Visual cortex", ylabel="Ratio of mean envelopes")
+    right.set(title="Significant volume", ylabel="← fall    cm³    rise →")
+    right.yaxis.set_major_formatter(lambda y, _: f"{abs(y):g}")
+    for ax in (left, right):
+        ax.set_xticks(range(len(own)), [f"{100 * reg:g}" for reg in own.reg])
+        ax.set_xlabel("Regularisation (% of the mean variance)")
+    figure.legend(loc="outside lower center", ncols=2)
     return figure

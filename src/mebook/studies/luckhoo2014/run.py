@@ -16,6 +16,7 @@ from mebook.studies.luckhoo2014 import (
     remedies,
     result_figures,
     step_figures,
+    sweep,
     theory,
     verdicts,
 )
@@ -105,6 +106,14 @@ class Run(Study):
             return
         self.terms = self.out.table("terms_by_depth", theory.terms_by_depth(p.seed))
         if self.group.can_be_significant:  # the comparison counts significant voxels
+            yield Exhibit(
+                "regularisation",
+                result_figures.regularisation(
+                    self.out.table("regularisation", sweep.run(p, self.cohort()))
+                ),
+                "The same cohort with four regularisations: the mean envelope's ratio in visual "
+                "cortex with its 95% interval, and the volume that rises or falls significantly.",
+            )
             outcomes = self.out.table("remedies_by_cohort", remedies.compare(p))
             rates = self.out.table("remedies", remedies.summarise(outcomes))
             yield Exhibit(
@@ -155,10 +164,11 @@ class Run(Study):
     def methods(self) -> str:
         p, group = self.settings, self.group
         (first, second), (low, high) = p.conditions, p.band
+        removed = self.out.tables["recordings"][["blink", "cardiac", "mains"]].sum()
         ica = (
-            f"Of up to {p.size.n_components} FastICA components, those of blinks, heartbeats "
-            "and mains were found by kurtosis and spectrum, and removed from data and lead "
-            "fields. "
+            f"Up to {p.size.n_components} FastICA components a recording were screened by "
+            f"kurtosis and spectrum. In all, {removed.blink} blink, {removed.cardiac} cardiac "
+            f"and {removed.mains} mains components were removed from data and lead fields. "
         )
         test = (
             f"“{first}” was compared with “{second}” by a two-sided paired t-test, corrected "

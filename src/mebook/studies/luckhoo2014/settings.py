@@ -21,7 +21,12 @@ from mebook.studies.parameters import (
 )
 
 # What only the experiments give. A build takes these from the recorded run.
-EXPERIMENT_TABLES = ("terms_by_depth", "remedies", "remedies_by_cohort")
+EXPERIMENT_TABLES = (
+    "terms_by_depth",
+    "remedies",
+    "remedies_by_cohort",
+    "regularisation",
+)
 EXPERIMENT_METRICS = ()
 
 
