@@ -24,19 +24,20 @@ from mebook.steps.folds import (
 )
 from mebook.steps.meshes import TRUE, mesh_library, source_model
 from mebook.steps.states import Rest, filter_rest, find_states, modal_states
-from mebook.studies.little2018 import cohort, sorting
+from mebook.studies.little2018 import cohort, sorting, switching
 from mebook.studies.little2018.settings import SNRS_DB, Settings
 
 _FURTHER_SEEDS = (1, 2)
 
 
 class Controls(NamedTuple):
-    """The tables of `run`. The second and the last are empty for a study."""
+    """The tables of `run`. A study has only `altered` and `repeats`."""
 
     altered: pd.DataFrame  # scores on other data
     others: pd.DataFrame  # scores of the methods past the paper
     repeats: pd.DataFrame  # the HMM's epochs and mixtures of them, with further seeds
     states: pd.DataFrame  # how well the HMM does
+    switched: pd.DataFrame  # folds in which ReML may switch the sources off
 
 
 def depth_weighted(leadfield: Array, covariance: Array) -> Array:
@@ -49,7 +50,7 @@ def run(settings: Settings) -> Controls:
     """Everything that is done with the first group, which is read or simulated once for it."""
     first = cohort.recordings(settings, first_only=True)
     found = settings.each("Controls", partial(_one, settings), first)
-    scores, repeats, states = (
+    scores, repeats, states, switched = (
         pd.concat(x, ignore_index=True) for x in zip(*found, strict=True)
     )
     table = averaged_scores(scores)
@@ -61,7 +62,11 @@ def run(settings: Settings) -> Controls:
         "algorithm", key=lambda a: a.str.startswith("MSP"), kind="stable"
     )
     return Controls(
-        table[table.data != "main"], others.reset_index(drop=True), repeats, states
+        table[table.data != "main"],
+        others.reset_index(drop=True),
+        repeats,
+        states,
+        switched,
     )
 
 
@@ -78,7 +83,7 @@ def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
     altered = dict(_altered(folds, settings))
     library = mesh_library(rest, size.n_vertices)
     again = dict(_resorted(rest, settings))
-    tables, repeats = [], []
+    tables, repeats, switched = [], [], []
     for harmonic in (*size.control_harmonics, TRUE):
         model = source_model(rest, library, harmonic, size.n_patches, settings.seed)
         found = {
@@ -92,6 +97,12 @@ def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
             for (data, seed), reduced in again.items()
         ]
         if not settings.study:
+            switched += [
+                {"data": name, "harmonic": harmonic} | row
+                for name in switching.CONTROLS
+                for by_state in altered[name]
+                for row in switching.trials(model, settings.reference, by_state)
+            ]
             found["main", "depth_weighted"] = cross_validate(
                 model, depth_weighted, folds
             )
@@ -116,6 +127,7 @@ def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
         averaged_scores(pd.concat(tables).assign(**labels)),
         pd.concat(repeats).assign(**labels),
         pd.DataFrame([labels | row for row in sorting.trials(folds.states)]),
+        pd.DataFrame([labels | row for row in switched]),
     )
 
 

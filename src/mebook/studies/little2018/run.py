@@ -26,6 +26,7 @@ from mebook.studies.little2018 import (
     resolution,
     result_figures,
     step_figures,
+    switching,
     verdicts,
 )
 from mebook.studies.rows import files_of
@@ -133,7 +134,7 @@ class Run(Study):
 
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
         p, out, draw = self.settings, self.out, result_figures
-        altered, others, repeats, states = controls.run(p)
+        altered, others, repeats, states, switched = controls.run(p)
         out.table("resortings", repeats)
         scores = out.table(
             "scores", controls.with_controls(out.tables["scores"], altered)
@@ -154,6 +155,7 @@ class Run(Study):
             .mean(numeric_only=True)
         )
         yield Exhibit("states", means.reset_index(), "How well the states are found.")
+        out.table("switching", switching.summary(switched))
         distances = out.tables["distances"]
         summary = resolution.summary(out.table("other_methods", others), distances)
         out.table("other_methods_summary", summary.drop(columns="group"))

@@ -26,6 +26,7 @@ EXPERIMENT_TABLES = (
     "resortings",
     "states",
     "brains",
+    "switching",
 )
 EXPERIMENT_METRICS = ()
 
