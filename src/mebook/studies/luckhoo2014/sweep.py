@@ -7,6 +7,7 @@ import pandas as pd
 
 from mebook.data import template
 from mebook.data.simulate.resting import is_visual
+from mebook.numerics.arrays import Array
 from mebook.numerics.inverse.envelope import envelope_moments
 from mebook.numerics.inverse.lcmv import lcmv
 from mebook.numerics.stats import intervals
@@ -25,7 +26,10 @@ KINDS = ("raw", "normalised")
 
 
 def run(p: Settings, cohort: Cohort) -> pd.DataFrame:
-    """A row for each regularisation and kind of weights: the test of the mean envelope."""
+    """A row for each regularisation and kind of weights: the test of the mean envelope.
+
+    It is of differences, as in the paper, and again of log ratios.
+    """
     grid = template.grid(p.size.grid_mm / 1e3)
     maps = by_condition(
         p.each("Regularisation", partial(_maps, p), cohort), p.conditions
@@ -33,27 +37,30 @@ def run(p: Settings, cohort: Cohort) -> pd.DataFrame:
     covered = (maps[REGS[0], "raw"] > 0).all((0, 1))
     visual, cm3 = is_visual(grid.mni)[covered], (100 * grid.spacing) ** 3
     logs = {k: np.log(x[:, 0, covered] / x[:, 1, covered]) for k, x in maps.items()}
+
+    def tested(differences: Array, prefix: str = "") -> dict[str, float]:
+        everywhere = np.zeros((len(differences), len(covered)))
+        everywhere[:, covered] = differences
+        test = paired_test(everywhere, grid.adjacency, p.n_permutations, p.seed)
+        return {
+            f"{prefix}highest_t": test.t.max(),
+            f"{prefix}lowest_t": test.t.min(),
+            f"{prefix}rising_cm3": cm3 * test.rises().sum(),
+            f"{prefix}falling_cm3": cm3 * test.falls().sum(),
+        }
+
     rows = []
     for (reg, weights), x in maps.items():
-        differences = (x[:, 0] - x[:, 1]) * covered
-        test = paired_test(differences, grid.adjacency, p.n_permutations, p.seed)
         ratio = np.exp(intervals.mean(logs[reg, weights][:, visual].mean(1)))
+        raw, normalised = (logs[reg, kind].mean(0) for kind in KINDS)
         rows.append(
-            {
-                "reg": reg,
-                "weights": weights,
-                "highest_t": test.t.max(),
-                "lowest_t": test.t.min(),
-                "rising_cm3": cm3 * test.rises().sum(),
-                "falling_cm3": cm3 * test.falls().sum(),
-                "opposite_percent": 100
-                * np.mean(
-                    logs[reg, "raw"].mean(0) * logs[reg, "normalised"].mean(0) < 0
-                ),
-            }
+            {"reg": reg, "weights": weights}
+            | tested((x[:, 0] - x[:, 1])[:, covered])
+            | tested(logs[reg, weights], "log_")
+            | {"opposite_percent": 100 * np.mean(raw * normalised < 0)}
             | {
-                f"visual_ratio{k}": x
-                for k, x in zip(("", "_low", "_high"), ratio, strict=True)
+                f"visual_ratio{k}": y
+                for k, y in zip(("", "_low", "_high"), ratio, strict=True)
             }
         )
     return pd.DataFrame(rows)
