@@ -57,7 +57,10 @@ def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
 @pytest.mark.parametrize("chapter", PAPERS)
 def test_three_seeds_were_recorded_with_todays_parameters(chapter):
     today = [
-        settings_of(chapter, profile="book", n_jobs=None, seed=k) for k in range(3)
+        settings_of(
+            chapter, profile="book", n_jobs=None, seed=k, experiments="verdicts"
+        )
+        for k in range(3)
     ]
     assert [run["parameters"] for run in seed_runs(chapter)] == [
         settings.model_dump(mode="json") for settings in today

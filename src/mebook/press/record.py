@@ -122,7 +122,9 @@ def _seeds(chapter: str, folder: Path) -> None:
     runs = []
     for seed in SEEDS:
         with TemporaryDirectory(prefix="mebook-") as scratch:
-            outcome = _run(chapter, {"seed": seed}, Path(scratch))
+            outcome = _run(
+                chapter, {"seed": seed, "experiments": "verdicts"}, Path(scratch)
+            )
         runs.append(
             {key: outcome[key] for key in ("parameters", "provenance", "claims")}
         )

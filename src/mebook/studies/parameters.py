@@ -131,7 +131,14 @@ class StudyParameters(Parameters):
     n_jobs: Annotated[Count, About("integer")]
     scheduler: Annotated[str | None, OrNone, About("address")]
     sensors: Annotated[Sensors, Lower, About("auto, all, meg, mag, grad or eeg")]
-    experiments: Annotated[bool, About("true or false")] = True
+    experiments: Annotated[
+        bool | Literal["verdicts"], About("true, false or verdicts")
+    ] = True
+
+    @property
+    def verdicts_only(self) -> bool:
+        """Whether to leave out the experiments that no verdict needs."""
+        return self.experiments == "verdicts"
 
     def each(self, label: str, function: Callable[[Any], Any], units: Any) -> Results:
         """`mebook.each` on these parameters' workers."""

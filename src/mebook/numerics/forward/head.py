@@ -132,4 +132,4 @@ def _solved(
             names, (_TISSUE, skull, _TISSUE), layers, strict=False
         )
     ]
-    return mne.make_bem_solution(surfaces[::-1])
+    return mne.make_bem_solution(surfaces[::-1], verbose="error")

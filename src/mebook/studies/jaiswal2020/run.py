@@ -142,6 +142,37 @@ class Run(Study):
         p, out, draw = self.settings, self.out, result_figures
         if p.study:
             return
+        if not p.verdicts_only:
+            yield from self._past_the_paper()
+        rule = (
+            beyond.ADAPTIVE,
+            out.metrics.get("data_driven_share", beyond.SHARES[-1]),
+        )
+        fields = out.table("evoked_fields", human.run(p, rule))
+        yield Exhibit(
+            "evoked_errors",
+            draw.against_snr(fields, ("error_mm",)),
+            "Evoked fields: the distance from each peak to the fitted dipole.",
+        )
+        yield Exhibit(
+            "evoked_peaks", draw.human_peaks(fields), "Their peaks and dipoles."
+        )
+        still = out.table("still_phantom", phantom.run_still(p, rule))
+        yield Exhibit("still_phantom", draw.against_snr(still), "The still phantom.")
+        if not p.verdicts_only:
+            out.table("phantom_causes", phantom.run_causes(p))
+        times, moves, measured = phantom.movement(p)
+        yield Exhibit(
+            "phantom",
+            draw.phantom_set_up(p.size.static_dipoles, times, moves),
+            "The phantom's dipoles and its path, which is "
+            + ("a recorded head movement." if measured else "simulated too."),
+        )
+        moving = out.table("moving_phantom", phantom.run_moving(p))
+        yield Exhibit("moving_phantom", draw.against_snr(moving), "The moving phantom.")
+
+    def _past_the_paper(self) -> Iterator[Exhibit]:
+        p, out, draw = self.settings, self.out, result_figures
         effects = out.table("swaps", beyond.swap_effects(beyond.run_swaps(p)))
         out.table("decisive_swaps", beyond.decisive(effects))
         yield Exhibit(
@@ -164,28 +195,6 @@ class Run(Study):
             draw.rivals(out.table("rivals", rivals.run(p))),
             "How often a source is found within 15 mm, as the loading grows.",
         )
-        rule = (beyond.ADAPTIVE, share)
-        fields = out.table("evoked_fields", human.run(p, rule))
-        yield Exhibit(
-            "evoked_errors",
-            draw.against_snr(fields, ("error_mm",)),
-            "Evoked fields: the distance from each peak to the fitted dipole.",
-        )
-        yield Exhibit(
-            "evoked_peaks", draw.human_peaks(fields), "Their peaks and dipoles."
-        )
-        still = out.table("still_phantom", phantom.run_still(p, rule))
-        yield Exhibit("still_phantom", draw.against_snr(still), "The still phantom.")
-        out.table("phantom_causes", phantom.run_causes(p))
-        times, moves, measured = phantom.movement(p)
-        yield Exhibit(
-            "phantom",
-            draw.phantom_set_up(p.size.static_dipoles, times, moves),
-            "The phantom's dipoles and its path, which is "
-            + ("a recorded head movement." if measured else "simulated too."),
-        )
-        moving = out.table("moving_phantom", phantom.run_moving(p))
-        yield Exhibit("moving_phantom", draw.against_snr(moving), "The moving phantom.")
 
     def claims(self) -> list[Claim]:
         if self.settings.study:

@@ -49,7 +49,8 @@ def depth_weighted(leadfield: Array, covariance: Array) -> Array:
 def run(settings: Settings) -> Controls:
     """Everything that is done with the first group, which is read or simulated once for it."""
     first = cohort.recordings(settings, first_only=True)
-    found = settings.each("Controls", partial(_one, settings), first)
+    further = not (settings.study or settings.verdicts_only)
+    found = settings.each("Controls", partial(_one, settings, further), first)
     scores, repeats, states, switched = (
         pd.concat(x, ignore_index=True) for x in zip(*found, strict=True)
     )
@@ -77,7 +78,9 @@ def with_controls(scores: pd.DataFrame, controls: pd.DataFrame) -> pd.DataFrame:
     return both.iloc[order.argsort(kind="stable")].reset_index(drop=True)
 
 
-def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
+def _one(
+    settings: Settings, further: bool, recording: Recording
+) -> tuple[pd.DataFrame, ...]:
     size, rest = settings.size, filter_rest(recording)
     folds = make_folds(find_states(rest), size.n_folds, settings.n_temporal)
     altered = dict(_altered(folds, settings))
@@ -96,7 +99,7 @@ def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
             )
             for (data, seed), reduced in again.items()
         ]
-        if not settings.study:
+        if further:
             switched += [
                 {"data": name, "harmonic": harmonic} | row
                 for name in switching.CONTROLS
@@ -123,10 +126,11 @@ def _one(settings: Settings, recording: Recording) -> tuple[pd.DataFrame, ...]:
             for (data, algorithm), table in found.items()
         ]
     labels = {"group": recording.group or "all", "subject": recording.subject}
+    states = sorting.trials(folds.states) if further else []
     return (
         averaged_scores(pd.concat(tables).assign(**labels)),
         pd.concat(repeats).assign(**labels),
-        pd.DataFrame([labels | row for row in sorting.trials(folds.states)]),
+        pd.DataFrame([labels | row for row in states]),
         pd.DataFrame([labels | row for row in switched]),
     )
 

@@ -147,7 +147,7 @@ class Run(Study):
         )
         sortings = out.table("sortings", resolution.sortings(scores, p.reference))
         yield Exhibit("sortings", sortings, "The mean loss on the finer meshes.")
-        if p.study:
+        if p.study or p.verdicts_only:
             return
         means = (
             out.table("states", states)

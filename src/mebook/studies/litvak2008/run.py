@@ -149,7 +149,11 @@ class Run(Study):
         )
 
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
-        if self.settings.study or self.found.group_size < 2:
+        if (
+            self.settings.study
+            or self.settings.verdicts_only
+            or self.found.group_size < 2
+        ):
             return
         table = nulls.false_alarms(self.settings, analyse, self.alone, self.groups)
         rates = (

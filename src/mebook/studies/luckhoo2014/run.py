@@ -105,7 +105,8 @@ class Run(Study):
         if p.study:
             return
         self.terms = self.out.table("terms_by_depth", theory.terms_by_depth(p.seed))
-        if self.group.can_be_significant:  # the comparison counts significant voxels
+        # The comparisons count significant voxels.
+        if self.group.can_be_significant and not p.verdicts_only:
             yield Exhibit(
                 "regularisation",
                 result_figures.regularisation(

@@ -159,8 +159,8 @@ def w5(group: Group) -> Finding:
     deeper, outward = middle(falls) - middle(group.tests["raw", "mean"].rises(4))
     lowest = int(test.t.argmin())
     ours = (
-        f"The mean falls in {cm3 * falls.sum():.0f} cm³ where the raw one does not, and the "
-        f"variance in {cm3 * reversed_in('variance').sum():.0f} cm³. The lowest t is "
+        f"The mean falls in {cm3 * falls.sum():.1f} cm³ where the raw one does not, and the "
+        f"variance in {cm3 * reversed_in('variance').sum():.1f} cm³. The lowest t is "
         f"{test.t[lowest]:.1f}, corrected p = {test.p[lowest]:.2g}; "
         f"{_ratio(group, 'normalised', lowest)}."
     )
