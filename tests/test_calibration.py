@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from mebook.data import manifest, template
 from mebook.data.simulate import brain, eeg, people
 from mebook.data.simulate import constants as c
-from mebook.numerics.forward.geometry import depth_below
 from mebook.numerics.forward.head import boundary_elements
 from mebook.studies.calibration import measures, simulated, table
 from mebook.studies.calibration import recorded as real
@@ -110,5 +109,8 @@ def test_the_true_eeg_head_is_not_the_one_that_inverts():
 def test_the_true_meg_skull_encloses_the_segmented_one():
     head = template.head()
     true = people.with_true_skull(np.random.default_rng(0), head).inner_skull
-    depths = depth_below(true, head.inner_skull.vertices)
-    assert depths.min() > -1e-4 and 0.002 < np.ptp(depths) < 2 * c.SKULL_ERROR
+    middle = head.inner_skull.vertices.mean(0)
+    outer, inner = (
+        np.linalg.norm(x.vertices - middle, axis=1) for x in (true, head.inner_skull)
+    )
+    assert (outer > inner).all() and 0.002 < np.ptp(outer - inner) < 2 * c.SKULL_ERROR

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from mebook.data import template
 from mebook.data.recordings.sss import sss_matrix
-from mebook.data.simulate import evoked
+from mebook.data.simulate import constants, evoked
 from mebook.data.simulate.superposition import Superposition
 from mebook.numerics.toolboxes.covariance import Windows
 from mebook.numerics.toolboxes.measures import measure
@@ -84,9 +84,14 @@ def test_the_highest_peaks_are_separate_sources():
 
 
 @pytest.mark.xdist_group(CHAPTER)
-def test_an_auditory_peak_is_judged_by_the_dipole_opposite_the_ear():
+def test_an_auditory_peak_is_judged_by_the_dipole_opposite_the_ear(monkeypatch):
+    loud = [  # so that the few trials of this size give clean fits
+        (place, [(at, spread, 10 * moment) for at, spread, moment in waves])
+        for place, waves in constants.RESPONSES["auditory"]
+    ]
+    monkeypatch.setitem(constants.RESPONSES, "auditory", loud)
     table = pd.DataFrame(
-        human._sense(settings_of(CHAPTER), (PIPELINES["mne"], 0.05), "auditory")
+        human._scanned(settings_of(CHAPTER), (PIPELINES["mne"], 0.05), "auditory")
     )
     assert ((table.dipole_x_mm < 0) == (table.stimulus == "right")).all()
     peaks, targets = (

@@ -34,7 +34,7 @@ def test_the_canonical_mesh_is_a_cortex_with_evenly_spread_patches():
 
 def test_images_are_mirrored_across_the_midline():
     mesh = template.canonical_cortex(1284, 24)
-    to_volume = imager(mesh, 0.006)
+    to_volume = imager(mesh, 0.006, today=True)  # whose few steps suit so coarse a mesh
     assert np.allclose(
         to_volume.grid.mni[to_volume.mirror], to_volume.grid.mni * (-1, 1, 1)
     )
@@ -61,7 +61,8 @@ def test_images_follow_the_recipe_of_2008():
     image = ours.images(energies)[0, 1]
     # The plain way moves each triangle to the nearest millimetre.
     assert np.linalg.norm(image - plain) < 0.08 * np.linalg.norm(plain)
-    assert image.sum() == pytest.approx(plain.sum(), rel=0.02)
+    # Ours ends the Gaussian at 10 mm, and may lose what lies beyond.
+    assert stats.chi2.cdf((10 * 2.3548 / 8) ** 2, 3) < image.sum() / plain.sum() < 1
 
 
 def test_preprocessing_rejects_what_the_paper_did():

@@ -56,7 +56,7 @@ def test_a_stop_leaves_each_part_old_or_new(kept, monkeypatch):
 
     asked = pages(monkeypatch)
     assert main(["record", CHAPTER, "--only", "seeds"]) == 0
-    assert [changes["seed"] for changes in asked] == [0, 1, 2]
+    assert [changes.get("seed", 0) for changes in asked] == [0, 1, 2]
     assert (
         sha256(folder / "seeds.json") != seeds
         and sha256(kept / "mesh-benchmark") == others

@@ -33,11 +33,11 @@ _ACTIVE = {
 
 def run(settings: Settings, rule: tuple[Pipeline, float]) -> pd.DataFrame:
     """One row for each stimulus, preprocessing and pipeline, and for the data-driven `rule`."""
-    found = settings.each("Senses", partial(_sense, settings, rule), _ACTIVE)
+    found = settings.each("Senses", partial(_scanned, settings, rule), _ACTIVE)
     return pd.DataFrame([row for rows in found for row in rows])
 
 
-def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows:
+def _scanned(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows:
     scene = scene_of(Key.of(settings))
     points = scan_points(dataset(settings, 0, 0, "raw"), settings.size.grid_mm)
     sfreq, (start, stop) = scene.background[1], _ACTIVE[sense]
@@ -69,7 +69,9 @@ def _sense(settings: Settings, rule: tuple[Pipeline, float], sense: str) -> Rows
                 for name, (pipeline, _) in methods.items()
             }
             first = responses["mne"]
-            dipole = move(to_mni, _reference_dipole(first, sense, stimulus))
+            # After SSS, one side's sensors hold both sides' fields, and cannot be fitted alone.
+            if processing == "raw" or sense != "auditory":
+                dipole = move(to_mni, _reference_dipole(first, sense, stimulus))
             for name, (pipeline, reg) in methods.items():
                 beamformer = make_beamformer(responses[name], reg)
                 values = beamformer.map(points.leadfield(pipeline.head_model))
