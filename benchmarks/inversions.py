@@ -35,9 +35,7 @@ def group() -> Iterator[Result]:
         person = median_nerve.draw_volunteer(rng, 162)
         visit = median_nerve.simulate_visit(rng, person, 600, 8, 2000)
         (trials, good), own = preprocess(visit), person.wearer.head
-        fields = boundary_elements(
-            visit.info, own.layers, own.locate(mesh.vertices)
-        )
+        fields = boundary_elements(visit.info, own.layers, own.locate(mesh.vertices))
         fields = np.einsum("cvi,vi->cv", fields, mesh.normals)[good]
         average = trials.mean(0, float)[good] * 1e6
         head = GroupHead(fields - fields.mean(0), mesh, 256)

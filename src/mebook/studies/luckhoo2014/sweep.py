@@ -39,7 +39,7 @@ def run(p: Settings, cohort: Cohort) -> pd.DataFrame:
     logs = {k: np.log(x[:, 0, covered] / x[:, 1, covered]) for k, x in maps.items()}
 
     def tested(differences: Array, prefix: str = "") -> dict[str, float]:
-        everywhere = np.zeros((len(differences), len(covered)))
+        everywhere = np.zeros((len(differences), len(grid.mni)))
         everywhere[:, covered] = differences
         test = paired_test(everywhere, grid.adjacency, p.n_permutations, p.seed)
         return {
