@@ -59,7 +59,7 @@ def ard_counts(
     """What constraints do to ARD's evidence with SPM's count of samples, and the true one."""
     everyone, energies = cohort.averages(p), by_recording(inversions)
     found = p.each(
-        "ARD's count", partial(_counted_once, p), [everyone[g] for g in groups]
+        "ARD counted once", partial(_counted_once, p), [everyone[g] for g in groups]
     )
     once = pd.Series(np.concatenate(found)).groupby(np.concatenate(groups)).mean()
     return pd.DataFrame(
