@@ -1,4 +1,5 @@
-# Every outside file that a chapter reads. `path` is relative to the data folder.
+# Every outside file that the book reads. `path` is relative to the data folder.
+# `chapters` are those whose analysis page reads a data set, once it has been fetched.
 # `restrictive` terms are shown, and must be accepted, before a download.
 # An `optional` data set is fetched only when it is named.
 datasets:
@@ -119,7 +120,7 @@ datasets:
         bytes: 1275936
 
   eegbci-rest:
-    title: 28 more people of the same study, to make up the 40 that the simulations match
+    title: 28 more people of the same study, to make up the 40 of the findings
     chapters: []
     optional: true
     terms: *physionet-terms
@@ -349,6 +350,361 @@ datasets:
         url: https://raw.githubusercontent.com/vs-turner/eeg-hackathon/768560e3b4059d47dd3482a0e901cb12750db77a/data/S041R02.edf
         sha256: 3c67750762b3ccdc5d76f81e13bd10b996a7d7f6b7a3de4f16985a21484d08d0
         bytes: 1275936
+
+  auditory-oddball:
+    title: Responses of 32 adults to standard and novel sounds, 28-channel EEG
+    chapters: []
+    optional: true
+    terms: GPL-3.0, the licence of the repository that holds them.
+    credit: >-
+      Scharf, Widmann, Bonmassar and Wetzel 2022; recorded by Bonmassar et al. 2020.
+    files:
+      - path: auditory_oddball/LICENSE.txt
+        url: https://raw.githubusercontent.com/FlorianScharf/PCA_Tutorial/da3a150e5442f84ea548a3183c0edc0464a4463b/LICENSE
+        sha256: 605e9047a563c5c8396ffb18232aa4304ec56586aee537c45064c6fb425e44ad
+        bytes: 35129
+      - path: auditory_oddball/ad-nov.set
+        url: https://raw.githubusercontent.com/FlorianScharf/PCA_Tutorial/da3a150e5442f84ea548a3183c0edc0464a4463b/data/ad-nov.set
+        sha256: 1079193d419c8fa618ab33b527d3c00e9d8522ccb43f5eea0a44afe751d9f8bc
+        bytes: 3830264
+      - path: auditory_oddball/ad-sta.set
+        url: https://raw.githubusercontent.com/FlorianScharf/PCA_Tutorial/da3a150e5442f84ea548a3183c0edc0464a4463b/data/ad-sta.set
+        sha256: cc4d377824d7c7b4faaa4bc020c4fa839e1941c80a1ab38bf8676096fdc98d31
+        bytes: 3825239
+
+  n170-faces:
+    title: Responses of 40 people to faces and to cars, 28-channel EEG
+    chapters: []
+    optional: true
+    terms: GPL-2, the licence of the package that holds them.
+    credit: >-
+      Finos, Maffei and Andreella's package eegusta. It names no source; the design and
+      channels match ERP CORE (Kappenman et al. 2021).
+    files:
+      - path: n170_faces/01_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/01_CarsERP.txt
+        sha256: c65be82cad63f5bcde38c00abbb339ee185f40486707ae32875395f3c78ce23f
+        bytes: 48842
+      - path: n170_faces/01_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/01_FacesERP.txt
+        sha256: b17d67f587d1f2c95f7532cd1fdf2df6840af873175cdfd0924d1a5d5a9d2500
+        bytes: 48789
+      - path: n170_faces/02_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/02_CarsERP.txt
+        sha256: 3440dafd10558d559cb0b49c3af05da2d6ac72f89df97819557a01935fd2f75e
+        bytes: 48625
+      - path: n170_faces/02_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/02_FacesERP.txt
+        sha256: b7614cc034e7a162c3709c26c634cdf1cc04a70918f39da1ae568cef7c7bd240
+        bytes: 48398
+      - path: n170_faces/03_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/03_CarsERP.txt
+        sha256: a0b362ac10cba1a1a1b2fc64e01dbf571132d2c0b9f61865fd65838545143810
+        bytes: 49033
+      - path: n170_faces/03_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/03_FacesERP.txt
+        sha256: d0c8f6b02f89411db7bf7925ff0536d2f239e4f850f36c933b6aa2ae5f7770eb
+        bytes: 49436
+      - path: n170_faces/04_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/04_CarsERP.txt
+        sha256: dfd8167db62fb5cd5056105ce9ff3e5c9186e8945f5cb4f41aade4958f7975d4
+        bytes: 48484
+      - path: n170_faces/04_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/04_FacesERP.txt
+        sha256: 0ddf81627b5de9baa971cd6f118316bdfaa2899bca9f1001aa8897d98246a6f1
+        bytes: 48634
+      - path: n170_faces/05_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/05_CarsERP.txt
+        sha256: 23e62bffd35361cd4fdfaa9cab693f5eddc9d131840b2ebc044a67309824af90
+        bytes: 48570
+      - path: n170_faces/05_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/05_FacesERP.txt
+        sha256: 9de1594d76a8e736eb0a1c2494584411e9b912289c86673cc9c1185662ae7b00
+        bytes: 48519
+      - path: n170_faces/06_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/06_CarsERP.txt
+        sha256: 5633a2fbb9afeba6c5a28a9361b659279470ffa7e4be47d7d3af5520296cb3c9
+        bytes: 48413
+      - path: n170_faces/06_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/06_FacesERP.txt
+        sha256: 414afb0b4f10a719da74ca7fe47be00b51485fc3135f1b29d07e792e29e0a3b3
+        bytes: 48339
+      - path: n170_faces/07_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/07_CarsERP.txt
+        sha256: 1339332a977362e4713461b8c0227d2dc1d2081d3fff0f518c2ba9bd366d1a21
+        bytes: 48775
+      - path: n170_faces/07_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/07_FacesERP.txt
+        sha256: e0c42c8faa94154765826d376afafaa405a241203031d24c191b87db8f77bd18
+        bytes: 48757
+      - path: n170_faces/08_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/08_CarsERP.txt
+        sha256: 754bf8639f5de8904a59f4702fa35ee62528c7908e25b8a841b5d11e7dfb4465
+        bytes: 48473
+      - path: n170_faces/08_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/08_FacesERP.txt
+        sha256: a3884fa1c33ad321a3c8ff16b13042d3769444ec85af07c714e2425877fb3106
+        bytes: 48823
+      - path: n170_faces/09_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/09_CarsERP.txt
+        sha256: 30cd48d9011575bedf325bfaad632e3455b1c0a5c0dddb125c6f3a3b38fc9a40
+        bytes: 48721
+      - path: n170_faces/09_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/09_FacesERP.txt
+        sha256: 5948e86ed075a1f240af9e178e551039c1d66ae8671d347f40746fa37d823516
+        bytes: 48648
+      - path: n170_faces/10_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/10_CarsERP.txt
+        sha256: 6c5b4dd3618148d76849caa86305780be2db9c7d0a13bf1d3ff39ed55b86b2ba
+        bytes: 48611
+      - path: n170_faces/10_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/10_FacesERP.txt
+        sha256: 58040c9c5207bab06ba68973010909b8055d6a35c812dae3b3a0cbfc197676bb
+        bytes: 48486
+      - path: n170_faces/11_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/11_CarsERP.txt
+        sha256: 905a03e307a51203cd06f837df819d9db69d6207dd83d2fceec9c4474abecaee
+        bytes: 48459
+      - path: n170_faces/11_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/11_FacesERP.txt
+        sha256: 23d23face4726f0cebf94400b7648100f806ac54650d05f4f33b6ba240a10439
+        bytes: 48047
+      - path: n170_faces/12_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/12_CarsERP.txt
+        sha256: d65a332f13717e4bd911ab4d6e4e31a9cc13d271d1328a3ee91f01bc2a133df9
+        bytes: 48606
+      - path: n170_faces/12_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/12_FacesERP.txt
+        sha256: e855d6ac0fd2b552cf8444051270374e0903304a5147e8c9676957b6effc1dac
+        bytes: 48424
+      - path: n170_faces/13_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/13_CarsERP.txt
+        sha256: bafd94ab539f892ca6d96394ac968b95c1ecb29c273b7211257cf260da2f8cce
+        bytes: 48226
+      - path: n170_faces/13_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/13_FacesERP.txt
+        sha256: 3d092b1b626b1b93b59714a8420818a4211cfeae46061b3660248f73060416cc
+        bytes: 48303
+      - path: n170_faces/14_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/14_CarsERP.txt
+        sha256: 053ea8032a9fa8c3a102e0bc72c33439d5ff3c37050ace6c2fb1087af231516c
+        bytes: 48568
+      - path: n170_faces/14_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/14_FacesERP.txt
+        sha256: 32937dc333ab152f41a1006d04091438688120b2c1ad637cc3a23c828797234b
+        bytes: 48447
+      - path: n170_faces/15_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/15_CarsERP.txt
+        sha256: d912d85b9ec1b4a0720adfc3f84ddec4834d82f53a3e854c8086d82dfb425996
+        bytes: 48855
+      - path: n170_faces/15_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/15_FacesERP.txt
+        sha256: da113a850874fbeefcb79e6e7a20a220c6f498b3facd498214125bc71f1a2fbc
+        bytes: 48640
+      - path: n170_faces/16_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/16_CarsERP.txt
+        sha256: 0763b1670a9b12f41b49ae7f5552c7725cd1e5a1d7e7761dab0296e71c72680e
+        bytes: 49181
+      - path: n170_faces/16_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/16_FacesERP.txt
+        sha256: ec891f90246ae3520ab76dc4e28bc6db844e22dd5066a47d1af4a406fc8760c1
+        bytes: 50454
+      - path: n170_faces/17_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/17_CarsERP.txt
+        sha256: 4ba97f46c6d332327b89736506b02595ee1b75d21ff63506c75746fc1ec4073c
+        bytes: 48701
+      - path: n170_faces/17_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/17_FacesERP.txt
+        sha256: 7682f5b02a0f46b19a1cd7fd75bd9d3d361ed196d452af32c23509501d0fa50c
+        bytes: 48435
+      - path: n170_faces/18_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/18_CarsERP.txt
+        sha256: 69725bf97fdb970e3cbdb1ef2da7bba57453ac10abc01416493a0b2828446089
+        bytes: 48479
+      - path: n170_faces/18_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/18_FacesERP.txt
+        sha256: b0cab3e38d7375c7fab25ae798f3a18f803b15d4510659486c3e52e2e4d3d5b7
+        bytes: 48505
+      - path: n170_faces/19_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/19_CarsERP.txt
+        sha256: f3d1c51163ae99a27cdd48ac7fe20eeaf66f04133e5e6c57d8bb12d76491a35b
+        bytes: 48388
+      - path: n170_faces/19_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/19_FacesERP.txt
+        sha256: d32d47220b8312896f8ed1852b537073d4a701357e832db02b43d26599d321ee
+        bytes: 48400
+      - path: n170_faces/20_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/20_CarsERP.txt
+        sha256: 97a813029d4b7916cfbb2f8c77f8b420d47d85bb132791e8df86e3d90054cbde
+        bytes: 48827
+      - path: n170_faces/20_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/20_FacesERP.txt
+        sha256: 9f8f130d4cedad4976a5ba1fcab399ab4b70d17c47367f07765c9f74be2e0500
+        bytes: 48537
+      - path: n170_faces/21_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/21_CarsERP.txt
+        sha256: 7e772769bd83fcdb7648e14e9882700a673f30caa5a3bf9cfca6760ad8ea891e
+        bytes: 48495
+      - path: n170_faces/21_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/21_FacesERP.txt
+        sha256: e21296a0ef1615c3fc386fc2c41f27750dd891860afd57007a89ec549fa2cd7e
+        bytes: 48599
+      - path: n170_faces/22_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/22_CarsERP.txt
+        sha256: a7865f2b10a677e91aeae0f413ce1c777716a00572ad833eec313f1e47d5f8f9
+        bytes: 48853
+      - path: n170_faces/22_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/22_FacesERP.txt
+        sha256: 33b657a36e0308de7d5211a9f93e069ad2566974ef92381ed6829cfc5c7cc7ae
+        bytes: 48634
+      - path: n170_faces/23_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/23_CarsERP.txt
+        sha256: af7a2625fcc2191663a531b9692922529ce458592a5cc4785ca32d197f4b312c
+        bytes: 48379
+      - path: n170_faces/23_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/23_FacesERP.txt
+        sha256: 80b1d991bb3e7e458f3d502cf092e6c6d2d50d924e852ba11aa8a50ecbf7fbf3
+        bytes: 48488
+      - path: n170_faces/24_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/24_CarsERP.txt
+        sha256: 8d48fe981134d51ce0021aa0a770426d57d3036cdb6b9d228a42d56521f80418
+        bytes: 48608
+      - path: n170_faces/24_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/24_FacesERP.txt
+        sha256: b833776b304f0c0c019a8a033bd05f0e4539d363ba53f02b17a5b213ef196778
+        bytes: 48865
+      - path: n170_faces/25_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/25_CarsERP.txt
+        sha256: e041e2f0b0dbd4d01e52b42fcf4197136066bd5e4b065d820d6c4bed64e67fdd
+        bytes: 48775
+      - path: n170_faces/25_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/25_FacesERP.txt
+        sha256: d87b17426cc36ff89652312d79dac78caf18fcf169551e3bdea1f58873b40588
+        bytes: 48745
+      - path: n170_faces/26_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/26_CarsERP.txt
+        sha256: 0e5ba1311ee3d45d82f8aa642cf1b7bf8f9523fff95b7d750fec036d8b4da58f
+        bytes: 49640
+      - path: n170_faces/26_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/26_FacesERP.txt
+        sha256: 317f1f82afb8274d56771c7f032bc9850f235d917cf9a9715d9da53a113610c4
+        bytes: 49071
+      - path: n170_faces/27_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/27_CarsERP.txt
+        sha256: 4eabd9d402cb428a4d8dca0857afd26622ab8ace33e821a53fdbb7abaa45f9b6
+        bytes: 48832
+      - path: n170_faces/27_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/27_FacesERP.txt
+        sha256: 5b7553cc11a07b4f7ef799c63eca24cca4a810a672c85ef45b8f7dfcb4a2c79d
+        bytes: 48659
+      - path: n170_faces/28_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/28_CarsERP.txt
+        sha256: eb89b28695f3011a29302c5b320ddeee25fa1099ce19e3fc130ac189f1a7f233
+        bytes: 48874
+      - path: n170_faces/28_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/28_FacesERP.txt
+        sha256: 866649a46f86da0946599a11575297606791e5800f46ed684e57866eed42b1d7
+        bytes: 48637
+      - path: n170_faces/29_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/29_CarsERP.txt
+        sha256: a7a9f40c9ac23afef18a1fd9129195811d23bfd2c89afcdc7fd48675e1294279
+        bytes: 49602
+      - path: n170_faces/29_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/29_FacesERP.txt
+        sha256: d06e08ba884935e80582aee990f91a343a5c28ad6b18de6d66eed602ca83471a
+        bytes: 49331
+      - path: n170_faces/30_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/30_CarsERP.txt
+        sha256: 66530a91fb2924eaf18247fab65a10bd31252c4c1b41c0306fc4f4afa08636ad
+        bytes: 48864
+      - path: n170_faces/30_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/30_FacesERP.txt
+        sha256: e885164dd251dddc0358914bbf8f7cf0664e47cc0b2b0ff88e8fe8dcc5f53056
+        bytes: 48816
+      - path: n170_faces/31_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/31_CarsERP.txt
+        sha256: 30800d2c6581c4bf2fb582c35870be2fd067082d32a59fd4a4b49941417b6c06
+        bytes: 48412
+      - path: n170_faces/31_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/31_FacesERP.txt
+        sha256: 8f998c08d52f89fe635e578afacfe0e5f2e673a0193e4dcfdcf6e031dc207c8d
+        bytes: 48344
+      - path: n170_faces/32_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/32_CarsERP.txt
+        sha256: 0e3770b1380bf61f43f484f759f729ca112bc51b5ebeb4920fe42a9cdcf6fa2b
+        bytes: 48793
+      - path: n170_faces/32_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/32_FacesERP.txt
+        sha256: e0ef3a8d808b92e69e513fe484744bf583beab2573acaa6db103634c29277904
+        bytes: 48643
+      - path: n170_faces/33_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/33_CarsERP.txt
+        sha256: 432bc6af25a05572179bdb6571542a4b9963626a4d1dcd7d03a17c253e076c89
+        bytes: 48538
+      - path: n170_faces/33_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/33_FacesERP.txt
+        sha256: 9b5c770892a3a59514481ea24b633cb670bfb53fbf2f3f754ac55aed5f7c66cd
+        bytes: 48305
+      - path: n170_faces/34_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/34_CarsERP.txt
+        sha256: 763a6a62d673772bde921954f2c27b218c83407e42f440991699b38219454b02
+        bytes: 48999
+      - path: n170_faces/34_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/34_FacesERP.txt
+        sha256: 105d42d818a37427fdd7f635531cfc7efc75aa9589fd8dc6444a4cacfea8b62e
+        bytes: 48666
+      - path: n170_faces/35_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/35_CarsERP.txt
+        sha256: d55e56c93ba4d65d20b05cf378c4ed1ff0bbe893bc09461a1e366780142e91b5
+        bytes: 48364
+      - path: n170_faces/35_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/35_FacesERP.txt
+        sha256: 7536897fe74a3fd37b82cf745b2eadcc052ab18f98b9d27d918abf5d153d7558
+        bytes: 48386
+      - path: n170_faces/36_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/36_CarsERP.txt
+        sha256: 3dccb7f04ad37a0c7519afdd979bf8dbbdf0ef88120f17180be810e5097021f0
+        bytes: 48948
+      - path: n170_faces/36_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/36_FacesERP.txt
+        sha256: fddef58a90de6f0afd87f80ffbc72cebe33be7d5bd83a4e16664b3774cd36586
+        bytes: 48849
+      - path: n170_faces/37_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/37_CarsERP.txt
+        sha256: 5fc6ded7ec10ff3501d2dd72d51d84a2146e4d2f71d3a48287061195c15b065b
+        bytes: 48873
+      - path: n170_faces/37_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/37_FacesERP.txt
+        sha256: 2459b26881e7efee1b1e4968bd277e2dabb8b1337e24d9521240161ab59a07c8
+        bytes: 48922
+      - path: n170_faces/38_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/38_CarsERP.txt
+        sha256: 5fbe3cab3b337d3318ae6be1d5aeed6dc929545501df722e881198aa6f54eb97
+        bytes: 48740
+      - path: n170_faces/38_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/38_FacesERP.txt
+        sha256: 5a86e968910b467c626d3681d08f241ea104ece54d524dfb98bdf810d7d57a01
+        bytes: 48681
+      - path: n170_faces/39_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/39_CarsERP.txt
+        sha256: 016c0367e5d32abc9617aea2b4846f44294e0038ce2bed8f9965bce6ab743107
+        bytes: 48762
+      - path: n170_faces/39_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/39_FacesERP.txt
+        sha256: 31b9428a741cd47b736659b553e74704575b868443ee85085209c07a4a441853
+        bytes: 48874
+      - path: n170_faces/40_CarsERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/40_CarsERP.txt
+        sha256: 4aff9933e8b2dbc39a692586a50962776de793a68bc65f0bc74393d6c53c2b09
+        bytes: 48495
+      - path: n170_faces/40_FacesERP.txt
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/facar_subj_cond_data_preproc/40_FacesERP.txt
+        sha256: 7833a6d0867cad7029431403e4390e836517d752bcc7365b40042a105d86f129
+        bytes: 48344
+      - path: n170_faces/layout_28_1020.ced
+        url: https://raw.githubusercontent.com/livioivil/eegusta/da976fb906cb7f32b697f72890b317795e04df5d/data-raw/layout_28_1020.ced
+        sha256: 6ac54b1b2e7553b1f7fd6f9e70f90a510eca3a4196837ddd4c6def5c0c75bb44
+        bytes: 1445
 
   meg-spectra:
     title: Resting MEG power spectra of 36 people, in 68 cortical regions

@@ -104,9 +104,9 @@ def test_two_way_anova_matches_sums_of_squares():
 def test_the_peak_test_is_a_t_test_with_five_percent_false_alarms():
     maps = np.random.default_rng(0).standard_normal((400, 9, 30))
     assert np.allclose(
-        peak_test(maps[0])[0], stats.ttest_1samp(maps[0], 0).statistic, atol=1e-3
+        peak_test(maps[0]).t, stats.ttest_1samp(maps[0], 0).statistic, atol=1e-3
     )
-    alarms = sum(peak_test(one)[1] <= 0.05 for one in maps)
+    alarms = sum(peak_test(one).p.min() <= 0.05 for one in maps)
     assert stats.binomtest(alarms, 400, 0.05).pvalue > 0.01
 
 

@@ -17,7 +17,7 @@ from mebook.data.recordings.recording import Recording
 from mebook.data.simulate import noise, people, resting
 from mebook.data.simulate.artefacts import draw_artefacts
 from mebook.press.cli import main
-from mebook.studies.luckhoo2014 import cohort, sweep, theory
+from mebook.studies.luckhoo2014 import cohort, theory, variants
 
 CHAPTER = "weights-normalisation"
 
@@ -135,9 +135,9 @@ def test_the_toy_agrees_with_the_closed_form_of_one_interferer():
 def test_the_sweep_gives_the_pages_maps_at_each_regularisation(group):
     p = settings_of(CHAPTER, reg=0.05)
     first = cohort.simulated(p)[0]
-    (_, swept), _ = sweep._maps(p, first)
+    (_, swept), _ = variants._of(p, variants._regularised, first)
     (_, regularised), _ = pasted(CHAPTER, p)(first)
-    for kind in sweep.KINDS:
+    for kind in variants.KINDS:
         assert np.array_equal(swept[0.05, kind], regularised[kind, "mean"])
         assert relative_error(swept[0, kind], group.maps[kind, "mean"][0, 0]) < 1e-6
 

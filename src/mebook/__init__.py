@@ -31,7 +31,7 @@ _OFFERED = {
     "numerics.inverse.lcmv": ["lcmv"],
     "numerics.inverse.minimum_norm": ["minimum_norm"],
     "numerics.stats.anova": ["paired_effect"],
-    "numerics.stats.permutation": ["paired_test", "t_map"],
+    "numerics.stats.permutation": ["paired_test", "peak_test", "t_map"],
     "numerics.stats.tfce": ["tfce"],
     "numerics.toolboxes.bandpass": ["band_pass"],
     "numerics.toolboxes.beamformer": ["PreparedLeadfield"],

@@ -71,6 +71,8 @@ class Page:
         catalogue.check_inputs(chapter, self.settings)
         if chapter in catalogue.PAPERS:
             self._kind = "Recorded" if self.settings.study else "Simulated"
+            if getattr(self.settings, "background", None):
+                self._kind = "Simulated and recorded"
             threadpool_limits(1)  # to round as the workers do
 
     @cached_property
@@ -108,8 +110,16 @@ class Page:
         return self._study.examples()
 
     @property
+    def cases(self) -> list[list[int]]:
+        """The indices of units that belong together: each alone, or a subject's `conditions`."""
+        return self._study.cases()
+
+    @property
     def recorded(self) -> Published | None:
-        """The run at the published size: ``page.recorded["tests"]`` is one of its tables."""
+        """The run at the published size: ``page.recorded["tests"]`` is one of its tables.
+
+        Its ``people`` are the runs on real people, by name. Those also have ``map(name)``.
+        """
         return published(self.chapter)
 
     def figure(self, name: str, figure: Figure) -> None:

@@ -78,22 +78,31 @@ def _parser() -> _Parser:
     )
 
     record = command(
-        "record", "for maintainers: renew the book's published-size tables"
+        "record", "repeat the runs behind the findings, and renew their tables"
     )
     record.add_argument(
         "chapters",
         nargs="*",
         default=[],
         metavar="CHAPTER",
-        help="or calibration; default: all",
+        help="or calibration, or one run on real people; default: all",
     )
     record.add_argument(
-        "--only", choices=["paper", "seeds"], help="one of its two parts"
+        "--only", choices=["people", "paper", "seeds"], help="one of its three parts"
     )
 
-    data = command("data", "list, download or check the public recordings")
-    data.add_argument("action", choices=["list", "fetch", "verify"])
+    data = command(
+        "data", "list, download or check public recordings, or write their study table"
+    )
+    data.add_argument("action", choices=["list", "fetch", "verify", "table"])
     data.add_argument("names", nargs="*", default=[], metavar="NAME", help="data sets")
+    data.add_argument(
+        "--out",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="for table; default: here",
+    )
     for parser in (build, data):
         parser.add_argument(
             "--accept-terms",
@@ -156,6 +165,8 @@ def _dispatch(args: argparse.Namespace) -> int:
             downloads.show(args.names)
         case "data", "fetch":
             downloads.fetch(args.names, args.accept_terms)
+        case "data", "table":
+            downloads.table(args.names, args.out)
         case "data", "verify":
             return 0 if downloads.verify(args.names) else 1
     return 0

@@ -3,12 +3,14 @@
 import sys
 import textwrap
 from collections import Counter
+from pathlib import Path
 
 from tqdm import tqdm
 
 from mebook.base import places
 from mebook.base.errors import InputError
 from mebook.data import manifest
+from mebook.press import folder
 
 
 def show(names: list[str]) -> None:
@@ -63,6 +65,16 @@ def fetch(names: list[str], accept_terms: bool) -> None:
     print(f"{', '.join(chosen)}: complete in {places.data_folder()}")
 
 
+def table(names: list[str], out: Path) -> None:
+    """Write the study tables of a public group."""
+    from mebook.data import groups
+
+    if not names:
+        raise InputError(f"Name a group: {', '.join(groups.GROUPS)}.")
+    folder.check_writable(out)
+    print(*groups.write_tables(names, out.absolute()), sep="\n")
+
+
 def _agreed(names: str) -> bool:
     if not sys.stdin.isatty():
         return False
@@ -72,7 +84,7 @@ def _agreed(names: str) -> bool:
 def _describe(dataset: manifest.Dataset) -> None:
     for line in (
         dataset.title,
-        f"Used by: {', '.join(dataset.chapters)}",
+        f"Used by: {', '.join(dataset.chapters) or 'mebook record'}",
         f"Terms{' (restrictive)' * dataset.restrictive}: {dataset.terms}",
         f"Credit: {dataset.credit}",
     ):

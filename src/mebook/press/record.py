@@ -6,61 +6,81 @@ the command can be stopped at any time, and goes on from there when it is given 
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from fnmatch import fnmatch
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import nibabel
+import numpy as np
 import pandas as pd
 from joblib import cpu_count
 
 from mebook.base import places, results
 from mebook.base.errors import refuse, unknown
 from mebook.base.hashes import sha256
-from mebook.data import manifest
-from mebook.press import scorecard
+from mebook.data import groups, manifest
+from mebook.press import cover
 from mebook.press.commands import checked_changes
 from mebook.press.execute import Job, execute
 from mebook.running import store
+from mebook.running.fingerprint import fingerprint
+from mebook.studies import replications
 from mebook.studies.catalogue import PAPERS
 from mebook.studies.published import CALIBRATION, published
+from mebook.studies.replications import REPLICATIONS
 
 SEEDS = (0, 1, 2)
 
+# What comes of single recordings whose terms do not let the book pass it on.
+_WITHHELD = {
+    "lcmv-toolboxes": (
+        *("recordings", "left_out", "recorded_*", "peak_head_mm", "dipole_distance_mm"),
+        "maps/0*",
+    )
+}
+
 
 def record(names: list[str], only: str | None) -> None:
-    """Measure the simulations; run chapters at the `paper` profile, and at `book` with 3 seeds."""
-    choices = [CALIBRATION, *PAPERS]
+    """Measure the simulations; run chapters on real people, at `paper`, and with 3 seeds."""
+    choices = [CALIBRATION, *PAPERS, *REPLICATIONS]
     refuse(unknown("chapter", name, choices) for name in names if name not in choices)
-    names = names or (list(PAPERS) if only else choices)
-    refuse(line for name in names for line in _lacking(name))
-    for name in names:
-        folder = places.published() / name
-        if name == CALIBRATION:
-            _calibration(folder)
-        else:
-            if only != "seeds":
-                _paper(name, folder)
-            if only != "paper":
-                _seeds(name, folder)
-            scorecard.draw(places.content() / "book" / "verdicts.png")  # for the README
-        print(folder)
+    parts = [
+        part
+        for name in names or [CALIBRATION] * (not only) + list(PAPERS)
+        for part in _parts(name, only)
+    ]
+    refuse(dict.fromkeys(line for name, _ in parts for line in _lacking(name)))
+    for name, run in dict.fromkeys(parts):
+        print(run(name))
+
+
+def _parts(name: str, only: str | None) -> list[tuple[str, Any]]:
+    if name not in PAPERS:
+        return [(name, _calibration if name == CALIBRATION else _people)]
+    parts: dict[str, list[tuple[str, Any]]] = {
+        "paper": [(name, _paper)],
+        "seeds": [(name, _seeds)],
+        "people": [(one, _people) for one in replications.of(name)],
+    }
+    return [part for key, own in parts.items() if only in (None, key) for part in own]
 
 
 def _lacking(name: str) -> list[str]:
     """The recordings without which a new record would hold less than the present one."""
-    run = published(name)
-    read = run.results["provenance"]["inputs"] if run else ()
-    lacking = [
-        key
-        for key, dataset in manifest.datasets().items()
-        if any(file.path in read for file in dataset.lacking())
-    ]
-    advice = (
-        f"{name} needs recordings: run 'mebook data fetch {' '.join(lacking)}' first."
-    )
-    return [advice] * bool(lacking)
+    if name in REPLICATIONS:
+        needed = list(REPLICATIONS[name].datasets)
+    else:
+        run = published(name)
+        read = run.results["provenance"]["inputs"] if run else ()
+        needed = [
+            key
+            for key, dataset in manifest.datasets().items()
+            if any(file.path in read for file in dataset.files)
+        ]
+    return [f"{name} needs recordings: {advice}" for advice in groups.missing(needed)]
 
 
 def _provenance(inputs: dict[str, str]) -> dict[str, Any]:
@@ -74,36 +94,92 @@ def _provenance(inputs: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _calibration(folder: Path) -> None:
+def _calibration(name: str) -> Path:
     from mebook.studies.calibration import recorded, table
 
     inputs = {str(path): sha256(path) for path in recorded.files()}
     outcome = {"format": results.FORMAT, "provenance": _provenance(inputs)}
-    _keep(folder, outcome, table.tables())
+    return _keep(places.published() / name, outcome, table.tables())
 
 
-def _run(chapter: str, given: dict[str, Any], scratch: Path) -> dict[str, Any]:
-    execute(
-        [Job(chapter, "analysis", scratch, checked_changes(chapter, given))],
-        cached=True,
-    )
+def _run(
+    chapter: str,
+    given: dict[str, Any],
+    scratch: Path,
+    inputs: dict[str, str] | None = None,
+) -> dict[str, Any]:
+    job = Job(chapter, "analysis", scratch, checked_changes(chapter, given))
+    execute([job], cached=not inputs)  # a page's cache knows nothing of a study's files
     outcome = json.loads((scratch / "results.json").read_text("utf-8"))
-    return outcome | {"provenance": _provenance(outcome["provenance"]["inputs"])}
+    return outcome | {
+        "provenance": _provenance(inputs or outcome["provenance"]["inputs"])
+    }
 
 
-def _paper(chapter: str, folder: Path) -> None:
+def _tables(scratch: Path) -> dict[str, pd.DataFrame]:
+    return {
+        path.stem: pd.read_csv(path, keep_default_na=False, na_values=[""])
+        for path in sorted((scratch / "tables").glob("*.csv"))
+    }
+
+
+def _fits(name: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatch(name, pattern) for pattern in patterns)
+
+
+def _paper(chapter: str) -> Path:
     with TemporaryDirectory(prefix="mebook-") as scratch:
         outcome = _run(chapter, {"profile": "paper"}, Path(scratch))
-        tables = {
-            path.stem: pd.read_csv(path, keep_default_na=False, na_values=[""])
-            for path in sorted(Path(scratch, "tables").glob("*.csv"))
+        tables = _tables(Path(scratch))
+    return _keep(places.published() / chapter, *_publishable(chapter, outcome, tables))
+
+
+def _publishable(chapter: str, outcome: dict[str, Any], tables: Any) -> tuple[Any, Any]:
+    def kept(named: dict[str, Any]) -> dict[str, Any]:
+        withheld = _WITHHELD.get(chapter, ())
+        return {k: x for k, x in named.items() if not _fits(k, withheld)}
+
+    parts = {key: kept(outcome[key]) for key in ("metrics", "maps") if key in outcome}
+    return outcome | parts, kept(tables)
+
+
+def _people(name: str) -> Path:
+    one = REPLICATIONS[name]
+    shelf = (
+        places.cache_folder()
+        / "groups"
+        / fingerprint([one.datasets, str(places.data_folder())])[:16]
+    )
+    groups.write_tables(one.datasets, shelf)
+    named = {k: x for k, x in one.parameters.items() if k in ("study", "background")}
+    given = one.parameters | {key: shelf / table for key, table in named.items()}
+    sets = manifest.datasets(one.datasets).values()
+    inputs = {str(file.local): file.sha256 for own in sets for file in own.files}
+    with TemporaryDirectory(prefix="mebook-") as scratch:
+        outcome = _run(one.chapter, given, Path(scratch), inputs)
+        outcome["parameters"] |= named
+        outcome["maps"] = {
+            path: unit
+            for path, unit in outcome["maps"].items()
+            if _fits(path, (f"maps/{pattern}.nii.gz" for pattern in one.maps))
         }
-    _keep(folder, outcome, tables)
+        folder = places.published() / one.chapter / "people" / name
+        _keep(
+            folder,
+            *_publishable(one.chapter, outcome, _tables(Path(scratch))),
+            [Path(scratch, m) for m in outcome["maps"]],
+        )
+    if name == cover.SHOWN:
+        cover.draw(places.content() / "book" / "finding.png")
+    return folder
 
 
 def _keep(
-    folder: Path, outcome: dict[str, Any], tables: dict[str, pd.DataFrame]
-) -> None:
+    folder: Path,
+    outcome: dict[str, Any],
+    tables: dict[str, pd.DataFrame],
+    maps: Iterable[Path] = (),
+) -> Path:
     with _staged(folder) as stage:
         (stage / "tables").mkdir()
         hashes = outcome["provenance"]["tables"] = {}
@@ -115,10 +191,19 @@ def _keep(
                 path, index=False, float_format=f"%.{digits}g", lineterminator="\n"
             )
             hashes[path.name] = sha256(path)
+        for source in maps:
+            (stage / "maps").mkdir(exist_ok=True)
+            image: Any = nibabel.load(source)
+            # Three digits draw the same picture, in half the bytes.
+            values = image.get_fdata().astype(np.float16).astype(np.float32)
+            small = nibabel.Nifti1Image(values, image.affine, image.header)
+            small.to_filename(path := stage / "maps" / source.name)
+            outcome["provenance"].setdefault("maps", {})[path.name] = sha256(path)
         results.write_json(stage / "results.json", outcome)
+    return folder
 
 
-def _seeds(chapter: str, folder: Path) -> None:
+def _seeds(chapter: str) -> Path:
     runs = []
     for seed in SEEDS:
         with TemporaryDirectory(prefix="mebook-") as scratch:
@@ -128,8 +213,9 @@ def _seeds(chapter: str, folder: Path) -> None:
         runs.append(
             {key: outcome[key] for key in ("parameters", "provenance", "claims")}
         )
-    with _staged(folder) as stage:
+    with _staged(folder := places.published() / chapter) as stage:
         results.write_json(stage / "seeds.json", runs)
+    return folder / "seeds.json"
 
 
 @contextmanager
@@ -143,5 +229,5 @@ def _staged(folder: Path) -> Iterator[Path]:
             stage.iterdir(), reverse=True
         ):  # results.json after its tables
             if (old := folder / path.name).is_dir():
-                old.rename(Path(scratch, "old"))
+                old.rename(Path(scratch, f"old {path.name}"))
             path.replace(old)

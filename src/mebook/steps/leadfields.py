@@ -57,7 +57,7 @@ def _solved(recording: Recording) -> Leadfields:
 
 
 def _shared(head: str, compute: Leadfields, mesh: Mesh) -> Array:
-    key = fingerprint([head, mesh.vertices, mesh.faces])
+    key = fingerprint([head, mesh.vertices, mesh.normals])
     if (fields := _latest.pop(key, None)) is None:
         fields = compute(mesh)
         fields.flags.writeable = False

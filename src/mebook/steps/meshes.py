@@ -95,10 +95,17 @@ def source_model(
 
     `seed` turns the evenly spread patch centres.
     """
+    return model_of(rest, library, library[harmonic], n_patches, seed)
+
+
+def model_of(
+    rest: Rest, library: Library, mesh: Mesh, n_patches: int, seed: int
+) -> SourceModel:
+    """`source_model` for any mesh with the library's faces."""
     scaling = (rest.scaling / rest.scaling.max()).astype(np.float32)
     if rest.recording.forward is not None:
         raise InputError(NO_FORWARD)
-    fields = cortical_leadfields(rest.recording)(library[harmonic]).T
+    fields = cortical_leadfields(rest.recording)(mesh).T
     fields = (fields / _size(fields)).astype(np.float32, order="C")
     if np.count_nonzero(scaling) > np.count_nonzero(np.diagonal(scaling)):
         fields = fields @ scaling.T
@@ -106,7 +113,7 @@ def source_model(
         fields *= np.diagonal(scaling)
     fields /= _size(fields)
     centres = library.patch_centres(n_patches, seed)
-    return SourceModel(fields, library.green, centres, library.vertices[harmonic])
+    return SourceModel(fields, library.green, centres, mesh.vertices.astype(np.float32))
 
 
 def _size(values: Array) -> float:

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from mebook.base.errors import InputError, refuse, unknown
+from mebook.base.textfile import folded
 from mebook.data.recordings.sensors import Sensors
 from mebook.running import memory
 from mebook.running.each import Results, each
@@ -49,6 +50,12 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _different(labels: tuple[str, str]) -> tuple[str, str]:
+    if len(set(map(folded, labels)) - {""}) < 2:
+        raise ValueError("conditions must be two different labels, as in closed,open")
+    return labels
+
+
 def _none(value: Any) -> Any:
     blank = isinstance(value, str) and value.strip().lower() in {
         "",
@@ -66,6 +73,7 @@ def _absolute(path: Path | None) -> Path | None:
 Listed = BeforeValidator(_split)
 OrNone = BeforeValidator(_none)
 Interval = Annotated[tuple[float, float], Listed, AfterValidator(_rising)]
+Labels = Annotated[tuple[str, str], Listed, AfterValidator(_different)]
 OptionalPath = Annotated[Path | None, OrNone, AfterValidator(_absolute)]
 Count = Annotated[Annotated[int, Field(ge=1)] | None, OrNone]
 Spacing = Annotated[Annotated[float, Field(ge=3, le=25)] | None, OrNone]
@@ -132,13 +140,18 @@ class StudyParameters(Parameters):
     scheduler: Annotated[str | None, OrNone, About("address")]
     sensors: Annotated[Sensors, Lower, About("auto, all, meg, mag, grad or eeg")]
     experiments: Annotated[
-        bool | Literal["verdicts"], About("true, false or verdicts")
+        bool | Literal["verdicts", "all"], About("true, false, verdicts or all")
     ] = True
 
     @property
     def verdicts_only(self) -> bool:
         """Whether to leave out the experiments that no verdict needs."""
         return self.experiments == "verdicts"
+
+    @property
+    def all_experiments(self) -> bool:
+        """Whether a study, too, gets the slow experiments that need no known truth."""
+        return self.experiments == "all"
 
     def each(self, label: str, function: Callable[[Any], Any], units: Any) -> Results:
         """`mebook.each` on these parameters' workers."""

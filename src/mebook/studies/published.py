@@ -15,7 +15,7 @@ CALIBRATION = "calibration"  # recorded like a chapter
 
 @dataclass(frozen=True)
 class Published:
-    """One chapter's recorded run at the published size."""
+    """A recorded run of a chapter."""
 
     folder: Path
 
@@ -25,6 +25,18 @@ class Published:
     @property
     def results(self) -> dict[str, Any]:
         return json.loads((self.folder / "results.json").read_text("utf-8"))
+
+    @property
+    def people(self) -> dict[str, "Published"]:
+        """The chapter's runs on real people, by name."""
+        found = sorted(self.folder.glob("people/[!.]*/results.json"))
+        return {path.parent.name: Published(path.parent) for path in found}
+
+    def map(self, name: str) -> Any:
+        """One of its maps, as a NIfTI image."""
+        import nibabel
+
+        return nibabel.load(self.folder / "maps" / f"{name}.nii.gz")
 
 
 def published(chapter: str) -> Published | None:

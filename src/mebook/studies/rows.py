@@ -1,6 +1,6 @@
-"""The order in which a study's rows are analysed."""
+"""Which of a study's rows are analysed, and in which order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mebook.base.textfile import folded
@@ -25,3 +25,30 @@ def by_subject(rows: Iterable[Row]) -> list[list[Row]]:
 def files_of(rows: Iterable[Row]) -> list[Path]:
     """Every file that reading the rows touches."""
     return list(dict.fromkeys(path for row in rows for path in row.inputs))
+
+
+def of_conditions(rows: Iterable[Row], conditions: Iterable[str]) -> list[Row]:
+    """The rows that have one of the conditions."""
+    wanted = set(map(folded, conditions))
+    return [row for row in rows if folded(row.condition) in wanted]
+
+
+def unpaired(
+    table: list[Row], rows: list[Row], conditions: tuple[str, str]
+) -> Iterator[str]:
+    """Why the `rows` that were chosen from a table cannot be compared within subjects."""
+    present = {folded(row.condition): row.condition for row in table}
+    if absent := [name for name in conditions if folded(name) not in present]:
+        yield (
+            f"No row has the condition {absent[0]!r}. The table has: "
+            f"{', '.join(present.values())}. Choose two with -p conditions A,B."
+        )
+        return
+    have = {(row.subject, folded(row.condition)) for row in rows}
+    for row in rows:
+        for name in conditions:
+            if (row.subject, folded(name)) not in have:
+                yield row.problem(
+                    f"subject {row.subject!r} has no {name!r} recording to pair it "
+                    "with. Add one, or remove the subject."
+                )

@@ -41,6 +41,10 @@ class Study(ABC):
         """The units that the page looks at closely."""
         return [0]
 
+    def cases(self) -> list[list[int]]:
+        """The units that belong together, as lists of their indices."""
+        return [[k] for k in range(len(self.cohort()))]
+
     @abstractmethod
     def write(self, *found: Any, **named: Any) -> Any:
         """Keep the tables, maps and numbers that come of the page's results."""

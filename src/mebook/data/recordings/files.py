@@ -14,7 +14,7 @@ import numpy as np
 from scipy.io import loadmat
 
 from mebook.base.errors import InputError
-from mebook.data.recordings import conditions, formats, inputs, sidecars
+from mebook.data.recordings import conditions, formats, inputs, sidecars, text
 from mebook.numerics.arrays import Array
 
 # What MNE's readers say, as a warning only, when a file ends too early.
@@ -110,6 +110,7 @@ def _read(path: Path, condition: str) -> Any:
         ".bdf": _edf,
         ".vhdr": _brainvision,
         ".raw": _egi,
+        **dict.fromkeys(text.SUFFIXES, text.read_average),
     }
     return readers.get(path.suffix.lower(), mne.io.read_raw)(path)
 

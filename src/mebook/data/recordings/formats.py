@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import whosmat
 
-from mebook.data.recordings import inputs
+from mebook.data.recordings import inputs, text
 
 _EXPORT = "Export it as EDF or BrainVision, or bring it into MNE and save it as FIF."
 _ARRAY = "Make an mne.io.RawArray of it, in volts or tesla, and save that as FIF."
@@ -36,9 +36,8 @@ _FOREIGN = {
     ".erp": ("an ERPLAB average", "Give the EEGLAB .set file of its epochs."),
     ".study": ("an EEGLAB study", "List its .set files in the study table."),
     ".stc": ("a source estimate", "Give the sensors' data."),
-    **dict.fromkeys(
-        (".csv", ".tsv", ".txt", ".asc", ".xlsx"), ("a table of numbers", _ARRAY)
-    ),
+    **dict.fromkeys(text.SUFFIXES, ("a table of numbers", f"{_ARRAY} {text.SHAPE}")),
+    **dict.fromkeys((".asc", ".xlsx"), ("a table of numbers", _ARRAY)),
     **dict.fromkeys((".npy", ".npz"), ("a NumPy array", _ARRAY)),
     **dict.fromkeys((".h5", ".hdf5"), ("an HDF5 file", _ARRAY)),
     **dict.fromkeys(
@@ -67,6 +66,8 @@ def unreadable(path: Path) -> str | None:
         return (
             "the file is the samples of a BrainVision recording. Name its .vhdr file."
         )
+    if suffix in text.SUFFIXES and text.has_times(path):
+        return None
     if suffix in _FOREIGN and not path.name.lower().endswith(".fif.gz"):
         return "the file is {}. {}".format(*_FOREIGN[suffix])
     kind, package = _OPTIONAL.get(suffix, ("", ""))

@@ -47,11 +47,20 @@ class Wearer:
 
 def draw_wearer(rng: np.random.Generator, layer_vertices: int) -> Wearer:
     """A head of random size, whose skull has a thickness and a conductivity of its own."""
-    head = template.head()
-    middle = head.inner_skull.vertices.mean(0)
-    layers = tuple(remesh(layer, middle, layer_vertices) for layer in head.layers)
+    head = evenly_layered(template.head(), layer_vertices)
     size = affine(scale=np.exp(c.HEAD_SIZE_SPREAD * rng.standard_normal(3)))
-    head = Head(head.inner_skull, layers, head.from_mni).moved(size)
+    return with_own_skull(rng, head.moved(size))
+
+
+def evenly_layered(head: Head, n_vertices: int) -> Head:
+    """`head` with the vertices of all layers on the same rays from its middle."""
+    middle = head.inner_skull.vertices.mean(0)
+    layers = tuple(remesh(layer, middle, n_vertices) for layer in head.layers)
+    return Head(head.inner_skull, layers, head.from_mni)
+
+
+def with_own_skull(rng: np.random.Generator, head: Head) -> Wearer:
+    """A head that is `evenly_layered`, with a skull of random make."""
     inner, _, scalp = head.layers
     between = scalp.vertices - inner.vertices
     share = 0.5 + c.SKULL_SHARE_ERROR * undulation(rng, unit(between))
@@ -64,14 +73,19 @@ def draw_wearer(rng: np.random.Generator, layer_vertices: int) -> Wearer:
     )
 
 
+def as_worn(rng: np.random.Generator, head: Head, cap: Array) -> Array:
+    """Where electrodes lie that were meant for the places `cap`."""
+    cap = move(jitter(rng, 0, c.CAP_TURN_DEG), cap)
+    return head.onto_scalp(cap + c.ELECTRODE_SHIFT * rng.standard_normal(cap.shape))
+
+
 def put_on_cap(
     rng: np.random.Generator, head: Head, names: list[str], sfreq: float
 ) -> tuple[Array, mne.Info]:
     """Where the named electrodes truly lie today, and the cap as it was digitised."""
     standard = np.array(list(standard_positions(names).values()))
     cap = move(head.from_mni @ np.linalg.inv(template.head().from_mni), standard)
-    cap = move(jitter(rng, 0, c.CAP_TURN_DEG), cap)
-    cap = head.onto_scalp(cap + c.ELECTRODE_SHIFT * rng.standard_normal(cap.shape))
+    cap = as_worn(rng, head, cap)
     error = jitter(rng, c.COREGISTRATION_SHIFT, c.COREGISTRATION_TURN_DEG)
     measured = move(error, cap) + c.DIGITISING_ERROR * rng.standard_normal(cap.shape)
     montage = mne.channels.make_dig_montage(

@@ -20,6 +20,10 @@ class Estimate(NamedTuple):
         """Whether the interval rules out anything further than `margin` from zero."""
         return -margin < self.low and self.high < margin
 
+    def named(self, value: str, low: str, high: str) -> dict[str, float]:
+        """The three numbers as columns of a table."""
+        return {value: self.value, low: self.low, high: self.high}
+
     def __format__(self, style: str) -> str:
         value, low, high = (format(x, style).replace("-", "−") for x in self)
         return value if np.isnan(self.low) else f"{value} [{low}, {high}]"

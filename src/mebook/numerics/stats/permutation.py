@@ -20,7 +20,7 @@ class PairedTest:
     ----------
     t, p : array, shape (n_voxels,)
     null : array
-        The largest absolute TFCE score under each sign pattern, the observed one first.
+        The largest absolute TFCE score, or t, under each sign pattern, the observed one first.
     """
 
     t: Array
@@ -104,15 +104,23 @@ def _floored(differences: Array) -> Array:
     return divided(differences, np.sqrt(squares + 1e-6 * squares.max()))
 
 
-def peak_test(differences: Array, seed: int = 0) -> tuple[Array, float]:
-    """`t_map`, and its peak's two-sided p, corrected by sign flips."""
-    n = len(differences)
-    signs = sign_patterns(n, 1024, seed).astype(np.float32)
-    single = _floored(differences)[:, differences.any(0)].astype(np.float32)
-    null = np.concatenate(
-        [
-            np.abs(some @ single).max(1, initial=0)
-            for some in np.array_split(signs, -(-len(signs) // 32))
-        ]
-    )
-    return t_map(differences), float(np.mean(null >= null[0]))
+def peak_test(
+    differences: Array, n_permutations: int = 5000, seed: int = 0
+) -> PairedTest:
+    """Test whether differences (subjects, voxels) have mean zero, voxel by voxel.
+
+    Each `t_map` value is compared with the largest |t| in the brain under flipped signs.
+    Unlike a cluster's, a voxel's significance then speaks of that voxel.
+    """
+    differences = checked("differences", differences, "subjects", "voxels")
+    t, n = t_map(differences), len(differences)
+    used = differences.any(0)
+    single = _floored(differences)[:, used].astype(np.float32)
+    signs = sign_patterns(n, n_permutations, seed).astype(np.float32)
+    batches = np.array_split(signs, -(-len(signs) // 32))
+    # t rises with the sum, so the sums can be ranked in its place.
+    sums = np.concatenate([np.abs(some @ single).max(1, initial=0) for some in batches])
+    observed = np.zeros(len(t))
+    observed[used] = np.abs(batches[0] @ single)[0]
+    p = 1 - np.searchsorted(np.sort(sums), observed) / len(sums)
+    return PairedTest(t, p, sums * np.sqrt((n - 1) / np.maximum(n - sums**2, 1e-6)))

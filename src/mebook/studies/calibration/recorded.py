@@ -10,13 +10,13 @@ from scipy.spatial.distance import cdist
 
 from mebook.base import places
 from mebook.data import manifest, template
+from mebook.data.groups import REST
 from mebook.data.recordings.median_nerve import high_passed, load_median_nerve
 from mebook.data.recordings.placement import standard_positions
 from mebook.studies.calibration import measures
 from mebook.studies.calibration.measures import Property
 
-_EEG = ("eegbci", "eegbci-more", "eegbci-rest")
-DATASETS = (*_EEG, "meg-spectra", "neuromag-sample")
+DATASETS = (*REST, "meg-spectra", "neuromag-sample")
 _SAMPLE = ("mne_sample/sample_audvis-cov.fif", "mne_sample/test-ave.fif.gz")
 
 
@@ -53,7 +53,7 @@ def _spectra() -> Iterator[Property]:
 
 def _rest() -> Iterator[Property]:
     covariances = []
-    for file in (f for one in manifest.datasets(_EEG).values() for f in one.files):
+    for file in (f for one in manifest.datasets(REST).values() for f in one.files):
         raw = mne.io.read_raw_edf(file.local).crop(0, 60, include_tmax=False)
         mne.datasets.eegbci.standardize(raw)
         samples = raw.get_data(measures.ELECTRODES)

@@ -109,6 +109,11 @@ def swap_effects(table: pd.DataFrame) -> pd.DataFrame:
     return effects.reset_index()
 
 
+def unit_of(table: pd.DataFrame) -> str:
+    """The column of what is independent: the people, if there are several backgrounds."""
+    return "person" if "person" in table and table.person.nunique() > 1 else "source"
+
+
 def misses(table: pd.DataFrame) -> pd.DataFrame:
     """How often each pipeline is over 15 mm off in each range of SNR, which a median hides."""
     snr = table.snr_db
@@ -116,17 +121,11 @@ def misses(table: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (name, span), own in table.groupby(["pipeline", ranges], sort=False):
         found = intervals.resampled(
-            np.mean, 100 * (own.error_mm > ACCURATE_MM), own.source
+            np.mean, 100 * (own.error_mm > ACCURATE_MM), own[unit_of(table)]
         )
         rows.append(
             {"pipeline": name, "snr": span, "data_sets": len(own)}
-            | dict(
-                zip(
-                    ("missed_percent", "low_percent", "high_percent"),
-                    found,
-                    strict=True,
-                )
-            )
+            | found.named("missed_percent", "low_percent", "high_percent")
         )
     return pd.DataFrame(rows)
 

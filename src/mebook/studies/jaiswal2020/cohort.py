@@ -18,8 +18,8 @@ from mebook.numerics.arrays import Array
 from mebook.numerics.inverse.linalg import descending
 from mebook.running.cohort import Cohort
 from mebook.running.memory import BRAIN_MM3
-from mebook.steps.trials import simulation_windows, windows_for
-from mebook.studies.jaiswal2020.scenes import Key
+from mebook.steps.trials import BAND, simulation_windows, windows_for
+from mebook.studies.jaiswal2020.scenes import backgrounds, is_table
 from mebook.studies.jaiswal2020.settings import Settings
 
 _SAMPLE_CONDITIONS = ("Right visual", "Left visual", "Left Auditory", "Right Auditory")
@@ -85,13 +85,20 @@ def _check_simulation(settings: Settings) -> None:
         # Less would leave the shortest baseline with fewer samples than channels.
         if not isinstance(data, mne.io.BaseRaw) or data.times[-1] < 29.9:
             return ["a background must be continuous, and at least 30 s long."]
-        if data.info["sfreq"] < 200:
-            return ["a background must be sampled at 200 Hz or more."]
-        return []
+        least = 2 * (settings.band or BAND)[1] / 0.8  # room for the filters' skirts
+        if data.info["sfreq"] < least:
+            return [
+                f"a background must be sampled at {least:g} Hz or more, or the band lowered."
+            ]
+        kinds.add("eeg" in recording.types(list(recording.channels)))
+        return ["the backgrounds must be all MEG or all EEG."] * (len(kinds) > 1)
 
-    if row := Key.of(settings).background:
-        found = load.problems([row], "meg", faults)
-        refuse(line.replace("Row 1", "Background", 1) for line in found)
+    kinds: set[bool] = set()
+    rows, problems = backgrounds(settings)
+    problems += [*load.repeated_files(rows), *load.problems(rows, "auto", faults)]
+    if settings.background and not is_table(settings.background):
+        problems = [line.replace("Row 1", "Background", 1) for line in problems]
+    refuse(problems)
 
 
 def _unsuitable(settings: Settings, recording: Recording) -> list[str]:

@@ -8,12 +8,13 @@ from typing import Any
 
 import mne
 import numpy as np
+from scipy.spatial import KDTree
 
 from mebook.data import template
 from mebook.data.recordings.recording import Recording
 from mebook.data.simulate import evoked
 from mebook.data.simulate.planted import ComputedRaw, Planted
-from mebook.numerics.arrays import Array
+from mebook.numerics.arrays import Array, unit
 from mebook.numerics.inverse.linalg import descending
 from mebook.numerics.toolboxes.beamformer import PreparedLeadfield
 from mebook.numerics.toolboxes.covariance import Summary, Windows
@@ -27,33 +28,81 @@ from mebook.studies.jaiswal2020.settings import Settings
 
 Rows = list[dict[str, Any]]
 
+# What makes a source's field. Only the first is a fair test.
+HEADS = ("another head", "the same head", "the same head and grid")
+
 _SHOWN_NEAR = (-0.045, -0.025, 0.04)  # MNI: the example is the source nearest to this
 
 
 def labels(settings: Settings) -> list[tuple[int, int, str]]:
     """The source, amplitude and preprocessing of each data set."""
-    size, key = settings.size, Key.of(settings)
-    kinds = list(scene_of(key).mixings) if key.background else ["raw", "SSS"]
-    return list(product(range(size.n_sources), size.amplitudes, kinds))
+    keys = Key.all(settings)
+    kinds = {
+        key: list(scene_of(key).mixings) if key.background else ["raw", "SSS"]
+        for key in dict.fromkeys(keys)
+    }
+    return [
+        (source, nam, kind)
+        for source, key in enumerate(keys)
+        for nam, kind in product(settings.size.amplitudes, kinds[key])
+    ]
 
 
 def simulated(settings: Settings) -> Cohort:
     """Every data set."""
-    way = partial(_dataset, Key.of(settings), settings.size.n_sources)
-    return Cohort(tuple(partial(way, *label) for label in labels(settings)))
+    keys = Key.all(settings)
+    return Cohort(
+        tuple(
+            partial(_dataset, keys[one[0]], len(keys), *one) for one in labels(settings)
+        )
+    )
 
 
-def dataset(settings: Settings, source: int, nam: int, processing: str) -> Recording:
+def dataset(
+    settings: Settings, source: int, nam: int, processing: str, head: str = HEADS[0]
+) -> Recording:
     """One data set: two cycles at 10 Hz, about once a second, in the background."""
-    return _dataset(Key.of(settings), settings.size.n_sources, source, nam, processing)
+    key, size = Key.of(settings, source), settings.size
+    if head == HEADS[0]:
+        return _dataset(key, size.n_sources, source, nam, processing)
+    grid_mm = size.grid_mm if head == HEADS[2] else None
+    return _planted(
+        scene_of(key),
+        _exact(scene_of(key), size.n_sources, grid_mm),
+        source,
+        nam,
+        processing,
+    )
+
+
+@lru_cache(maxsize=2)
+def _exact(scene: Scene, n_sources: int, grid_mm: float | None) -> tuple[Array, Array]:
+    """The inverse crime: fields from the pipelines' own model, and if asked their grid."""
+    recording, cortex = scene.recording, template.cortex()
+    mni, vertices = places(n_sources), source_vertices(n_sources)
+    if grid_mm:
+        grid = template.grid(grid_mm / 1e3).mni
+        mni = grid[KDTree(grid).query(mni)[1]]
+    positions = recording.head.locate(mni)
+    normals = unit(
+        cortex.normals[vertices] @ np.linalg.inv(recording.head.from_mni[:3, :3])
+    )
+    fields = recording.leadfield(scene.names, positions)
+    return positions, np.einsum("mpi,pi->mp", fields, normals)
 
 
 def _dataset(
     key: Key, n_sources: int, source: int, nam: int, processing: str
 ) -> Recording:
     scene = scene_of(key)
+    return _planted(scene, _sources(scene, n_sources), source, nam, processing)
+
+
+def _planted(
+    scene: Scene, dipoles: tuple[Array, Array], source: int, nam: int, processing: str
+) -> Recording:
     (background, sfreq), mixing = scene.background, scene.mixings[processing]
-    positions, fields = _sources(scene, n_sources)
+    positions, fields = dipoles
     field = nam * 1e-9 * fields[:, [source]]
     burst = evoked.burst(sfreq, 10, 0.2)[None]
     course = evoked.repeated(burst, scene.onsets, background.shape[1])
@@ -78,12 +127,19 @@ def _dataset(
     raw.set_annotations(
         mne.Annotations(scene.onsets / sfreq, 0, condition), verbose="error"
     )
+    named: dict[str, Any] = {
+        "source": source,
+        "amplitude_nam": nam,
+        "processing": processing,
+    }
+    if (row := scene.key.background) and row.subject != "background":
+        named["person"] = row.subject
     truth = Planted(
-        {"source": source, "amplitude_nam": nam, "processing": processing},
+        named,
         positions[source],
         field[:, 0],
         course[0],
-        scene.person.head.inner_skull,
+        scene.true_skull,
         scene.ranks[processing],
         raw,
         len(scene.onsets),
@@ -138,7 +194,7 @@ def measured(
 def example(settings: Settings) -> dict[str, Any]:
     """At 80 nAm: what SSS does to the shown source, and the units to every source."""
     source = shown_source(settings)
-    kinds = scene_of(Key.of(settings)).mixings
+    kinds = scene_of(Key.of(settings, source)).mixings
     sets = {kind: dataset(settings, source, 80, kind) for kind in kinds}
     found = {k: response_of(settings, x, PIPELINES["mne"]) for k, x in sets.items()}
     return {
@@ -148,6 +204,7 @@ def example(settings: Settings) -> dict[str, Any]:
         "magnetometer_shares": {
             name: list(_magnetometer_shares(settings, PIPELINES[name]))
             for name in ("fieldtrip", "spm")
+            if len(set(found["raw"].types)) > 1
         },
     }
 

@@ -1,5 +1,7 @@
 """The chapter's figures of results, drawn from its tables."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -267,4 +269,24 @@ def phantom_set_up(numbers: tuple[int, ...], times: Array, moves: Array) -> Figu
             ax.step(times, column, where="post", label=axis, lw=1)
         ax.set(xlabel="Time (s)", title=label)
     figure.legend(*right.get_legend_handles_labels(), loc="outside right center")
+    return figure
+
+
+def heads(table: pd.DataFrame) -> Figure:
+    """The share of sources that are missed, for each strength and maker of their fields."""
+    groups = list(table.groupby("amplitude_nam"))
+    figure, axes = panels(1, len(groups), 3.2, sharey=True)
+    for ax, (nam, part) in zip(axes, groups, strict=True):
+        for k, name in enumerate(TOOLBOXES):
+            own = part[part.pipeline == name]
+            y = own.missed_percent
+            errors = np.nan_to_num([y - own.low_percent, own.high_percent - y]).clip(0)
+            x = np.arange(len(own)) + 0.1 * (k - 1.5)
+            ax.errorbar(x, y, errors, color=COLOURS[name], marker=_MARKERS[name], lw=1)
+        ax.set_xticks(range(len(own)), [fill(head, 13) for head in own["head"]])
+        ax.set(
+            title=f"{nam} nAm", xlabel="The source's field comes from", ylim=(-3, 103)
+        )
+    axes[0].set_ylabel("Over 15 mm off (%)")
+    _legend(figure, TOOLBOXES)
     return figure

@@ -42,9 +42,7 @@ def run(settings: Settings) -> pd.DataFrame:
         hits = intervals.percentage(own.error_mm <= ACCURATE_MM)
         rows.append(
             {"scene": scene, "share": share, "median_error_mm": own.error_mm.median()}
-            | dict(
-                zip(("found_percent", "low_percent", "high_percent"), hits, strict=True)
-            )
+            | hits.named("found_percent", "low_percent", "high_percent")
         )
     return pd.DataFrame(rows)
 

@@ -1,6 +1,7 @@
 """One run of the chapter: its cohort, what it writes, and what goes past the paper."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from mebook.studies.jaiswal2020 import (
     beyond,
     cohort,
     datasets,
+    heads,
     human,
     idea_figures,
     phantom,
@@ -25,6 +27,7 @@ from mebook.studies.jaiswal2020 import (
     step_figures,
     verdicts,
 )
+from mebook.studies.jaiswal2020.scenes import Key, backgrounds, scene_of
 from mebook.studies.rows import files_of
 from mebook.studies.study import Analyse, Exhibit, Study, counted, place
 
@@ -37,6 +40,15 @@ _BANDS = {
 
 class Run(Study):
     FIGURES = (idea_figures, step_figures, result_figures)
+
+    @property
+    def kind(self) -> str:
+        return "simulated and recorded" if self.settings.background else super().kind
+
+    @cached_property
+    def _in_eeg(self) -> bool:
+        """Whether the dipoles are planted in EEG, which the experiments on MEG cannot use."""
+        return bool(self.settings.background) and scene_of(Key.of(self.settings)).is_eeg
 
     def cohort(self) -> Cohort:
         p = self.settings
@@ -60,7 +72,7 @@ class Run(Study):
             out.read(files_of(cohort.study_rows(p)))
             self._keep(results)
             return {}
-        out.read([p.background] if p.background else [])
+        out.read(files_of(backgrounds(p)[0]))
         for warning in self.first.reading.warnings:
             out.warn(f"{warning} This concerns the background.")
         out.table(
@@ -97,6 +109,8 @@ class Run(Study):
 
     def public(self, analyse: Analyse) -> Iterator[Exhibit]:  # type: ignore[override]
         p = self.settings
+        if self._in_eeg:
+            return
         room, paths = cohort.room_spectra()
         self.out.read(paths)
         if room:
@@ -141,6 +155,14 @@ class Run(Study):
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
         p, out, draw = self.settings, self.out, result_figures
         if p.study:
+            return
+        if self._in_eeg:
+            if not p.verdicts_only:
+                yield Exhibit(
+                    "heads",
+                    draw.heads(out.table("heads", heads.run(p))),
+                    "How often a source is missed, by how exact the pipelines' head model is.",
+                )
             return
         if not p.verdicts_only:
             yield from self._past_the_paper()
@@ -204,7 +226,7 @@ class Run(Study):
             self.out.tables.get(n, pd.DataFrame()) for n in names
         )
         return verdicts.judge(
-            verdicts.Evidence(dipoles, still, moving, fields, self.example)
+            verdicts.Evidence(dipoles, still, moving, fields, self.example), self.kind
         )
 
     def main_map(self) -> str:
@@ -251,11 +273,15 @@ class Run(Study):
             f"{1e3 * a:.0f} to {1e3 * b:.0f} ms"
             for a, b in (windows.active, windows.baseline)
         )
+        n = len({key.background for key in Key.all(p)})
+        added = f"were added to {counted(n, 'recording')} of rest, " * bool(
+            p.background
+        )
         data = (
             f"{counted(len(self.out.tables['recordings']), 'recorded response')} went through"
             if p.study
             else f"Dipoles were simulated at {p.size.n_sources} places and "
-            f"{len(p.size.amplitudes)} strengths, and went through"
+            f"{len(p.size.amplitudes)} strengths, {added}and went through"
         )
         low, high = windows.band
         filtered = (

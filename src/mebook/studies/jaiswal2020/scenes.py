@@ -4,7 +4,9 @@ Each worker builds a scene once, and keeps only the one in use.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -12,21 +14,22 @@ from scipy.spatial.distance import cdist
 
 from mebook.base.seeds import random
 from mebook.data import template
-from mebook.data.recordings import load
+from mebook.data.recordings import load, text
 from mebook.data.recordings.continuous import read_continuous
 from mebook.data.recordings.recording import Recording
 from mebook.data.recordings.sss import sss_matrix
-from mebook.data.recordings.table import Row
+from mebook.data.recordings.table import Row, read_table
 from mebook.data.simulate import constants as c
-from mebook.data.simulate import evoked, people
+from mebook.data.simulate import eeg, evoked, people
 from mebook.data.simulate.superposition import Superposition
 from mebook.numerics.arrays import Array, unit
-from mebook.numerics.forward.geometry import depth_below
-from mebook.numerics.forward.head import boundary_elements
+from mebook.numerics.forward.geometry import Mesh, depth_below
+from mebook.numerics.forward.head import LAYER_VERTICES, boundary_elements
 from mebook.numerics.inverse.linalg import numerical_rank
 from mebook.numerics.toolboxes.covariance import Windows
 from mebook.steps.conversions import info_at
 from mebook.studies.jaiswal2020.settings import Settings
+from mebook.studies.rows import in_order
 
 _LEAST_DEPTH = 0.0075  # of the paper's sources below the inner skull
 
@@ -41,19 +44,38 @@ class Key:
     background: Row | None
 
     @classmethod
-    def of(cls, settings: Settings) -> "Key":
-        size = settings.size
-        row = (
-            Row(1, "background", "rest", settings.background)
-            if settings.background
-            else None
-        )
-        return cls(settings.seed, size.sfreq, size.duration, row)
+    def all(cls, settings: Settings) -> list["Key"]:
+        """One for each source. Several backgrounds share the sources out in turn."""
+        size, rows = settings.size, backgrounds(settings)[0] or [None]
+        n = min(len(rows), size.n_sources)
+        return [
+            cls(settings.seed, size.sfreq, size.duration, rows[k * n // size.n_sources])
+            for k in range(size.n_sources)
+        ]
+
+    @classmethod
+    def of(cls, settings: Settings, source: int = 0) -> "Key":
+        return cls.all(settings)[source]
+
+
+def backgrounds(settings: Settings) -> tuple[list[Any], list[str]]:
+    """The rows that `background` stands for, and what is wrong with its table."""
+    if not (path := settings.background):
+        return [], []
+    if not is_table(path):
+        return [Row(1, "background", "rest", path)], []
+    rows, problems = read_table(path)
+    return in_order(rows), problems
+
+
+def is_table(path: Path) -> bool:
+    """Whether `path` is a study table, and no recording."""
+    return path.suffix.lower() in text.SUFFIXES
 
 
 @dataclass(eq=False)
 class Scene:
-    """A person in a Neuromag helmet, or in that of the user's own resting recording."""
+    """A person in a Neuromag helmet, or under the sensors of a resting recording."""
 
     key: Key
     _experiment: tuple[object, Superposition] | None = None
@@ -62,7 +84,7 @@ class Scene:
     def recording(self) -> Recording:
         """The sensors, and the head as the analysis believes it."""
         if self.key.background:
-            return load.load_checked(self.key.background, "meg")
+            return load.load_checked(self.key.background)
         info = self.person.info
         raw = mne.io.RawArray(np.zeros((len(info.ch_names), 1)), info, verbose="error")
         return Recording(
@@ -71,13 +93,27 @@ class Scene:
 
     @cached_property
     def person(self) -> people.Person:
-        rng = random(self.key.seed, "toolboxes", "person")
+        rng = self._random("person")
         if not self.key.background:
             return people.draw_person(template.helmet("neuromag", self.key.sfreq), rng)
         error = people.jitter(rng, c.COREGISTRATION_SHIFT, c.COREGISTRATION_TURN_DEG)
         head = self.recording.head
         true = people.with_true_skull(rng, head.moved(error))
         return people.Person(self.recording.sensors(self.names), true, head)
+
+    def _random(self, purpose: str) -> np.random.Generator:
+        row = self.key.background
+        whose = [row.subject] if row and row.subject != "background" else []
+        return random(self.key.seed, "toolboxes", purpose, *whose)
+
+    @property
+    def is_eeg(self) -> bool:
+        return "eeg" in self.types
+
+    @property
+    def true_skull(self) -> Mesh:
+        """The inner one. Under electrodes it is the outer one that the analysis has wrong."""
+        return (self.recording if self.is_eeg else self.person).head.inner_skull
 
     @property
     def names(self) -> list[str]:
@@ -92,7 +128,10 @@ class Scene:
         """Continuous samples, and their rate."""
         if self.key.background:
             data = read_continuous(self.recording.data, self.names, self.key.sfreq, 0.1)
-            return data.samples[:, : round(self.key.duration * data.sfreq)], data.sfreq
+            n = round(self.key.duration * data.sfreq)
+            if self.is_eeg:  # an EDF file's last record is often padded
+                n = min(n, len(data.usable) - int(data.usable[::-1].argmax()))
+            return data.samples[:, :n], data.sfreq
         rng = random(self.key.seed, "toolboxes", "rest")
         n = self.key.duration * self.key.sfreq
         return evoked.resting_background(rng, self.person, round(n)), self.key.sfreq
@@ -120,16 +159,23 @@ class Scene:
     def onsets(self) -> Array:
         """The samples of the stimuli, 1 to 1.2 s apart."""
         samples, sfreq = self.background
-        rng = random(self.key.seed, "toolboxes", "onsets")
+        rng = self._random("onsets")
         return evoked.draw_onsets(rng, samples.shape[1], sfreq, (1.0, 1.2))
 
     def dipoles(self, vertices: Array) -> tuple[Array, Array]:
         """Positions and true fields (channels, dipoles) of cortical dipoles.
 
-        They come from a finer boundary-element model than any pipeline has, of the
-        true skull.
+        For MEG they come from a finer boundary-element model than any pipeline has, of
+        the true skull. For EEG the skull has a thickness and a conductivity of its own, and
+        the cap has slipped.
         """
         cortex = template.cortex()
+        if self.is_eeg:
+            rng, head = self._random("person"), self.recording.head
+            wearer = eeg.with_own_skull(rng, eeg.evenly_layered(head, LAYER_VERTICES))
+            cap = eeg.as_worn(rng, head, self.recording.positions(self.names))
+            mni, normals = cortex.vertices[vertices], cortex.normals[vertices]
+            return head.locate(mni), wearer.fields(cap, mni, normals)
         head = self.person.head
         positions = head.locate(cortex.vertices[vertices])
         normals = unit(cortex.normals[vertices] @ np.linalg.inv(head.from_mni[:3, :3]))
@@ -160,6 +206,7 @@ class Scene:
 scene_of = lru_cache(maxsize=1)(Scene)
 
 
+@cache
 def source_vertices(n_sources: int) -> Array:
     """Left cortical vertices, each as far as possible from those before it."""
     candidates = np.arange(2562)

@@ -1,6 +1,6 @@
 """The rule for each of the paper's claims.
 
-Data sets of one source or stimulus are not independent, so intervals resample those.
+Data sets of one source, stimulus or person are not independent, so intervals resample those.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from mebook.numerics.stats import intervals
 from mebook.numerics.stats.intervals import Estimate
 from mebook.numerics.toolboxes.pipelines import NAMES, TOOLBOXES
 from mebook.studies.claims import SKIPPED, Claim, Finding, Outcome, Stated, judged
-from mebook.studies.jaiswal2020.beyond import ACCURATE_MM, MOSTLY
+from mebook.studies.jaiswal2020.beyond import ACCURATE_MM, MOSTLY, unit_of
 
 PAPER = {
     "T1": Stated(
@@ -59,6 +59,12 @@ PAPER = {
         "both directions.",
     ),
 }
+_IN_MEG = (
+    *["a phantom, in MEG"] * 2,
+    "evoked fields, in MEG",
+    "MEG, for SSS",
+    "MEG with two types of sensor",
+)
 _ABOUT = 1.2  # what "about" allows beyond a bound
 _MEANINGFUL_MM = 5  # a step of the paper's grid
 
@@ -74,11 +80,15 @@ class Evidence:
     example: dict[str, Any]
 
 
-def judge(evidence: Evidence | None) -> list[Claim]:
+def judge(evidence: Evidence | None, data: str = "simulated") -> list[Claim]:
     """All ten claims. They need known sources, so a study of recordings runs none."""
     rules = [_t1, _t2, _t3, _t4, _t5, _t6, _t7, _t8, _t9, _t10]
     lacking = "known sources: a run without a study table"
-    return judged(PAPER, [rule(evidence) if evidence else lacking for rule in rules])
+    if evidence and "eeg" in evidence.example["types"]:
+        return judged(PAPER, [*(rule(evidence) for rule in rules[:5]), *_IN_MEG], data)
+    return judged(
+        PAPER, [rule(evidence) if evidence else lacking for rule in rules], data
+    )
 
 
 def _each(table: pd.DataFrame, value: Callable[[pd.DataFrame], Any]) -> dict[str, Any]:
@@ -106,7 +116,7 @@ def _t2(e: Evidence) -> Outcome:
     for processing, table in e.dipoles.groupby("processing", sort=False):
         if not len(middle := table[table.snr_db.between(3, 12)]):
             return "data sets between 3 and 12 dB"
-        medians = _medians(middle, "source")
+        medians = _medians(middle, unit_of(middle))
         core += [x.value <= ACCURATE_MM for x in medians.values()]
         wide = table[table.snr_db.between(3, 12 if processing == "raw" else 15)]
         shares = _each(wide, lambda t: (t.error_mm <= ACCURATE_MM).mean())
@@ -122,7 +132,7 @@ def _t2(e: Evidence) -> Outcome:
 def _t3(e: Evidence) -> Outcome:
     if not len(table := e.dipoles[e.dipoles.snr_db < 3]):
         return "data sets below 3 dB"
-    medians = _medians(table, "source")
+    medians = _medians(table, unit_of(table))
     core = all(x.value > ACCURATE_MM for x in medians.values())
     return Finding(f"Median (mm): {_listed(medians, '.0f')}.", core)
 
@@ -132,10 +142,12 @@ def _t4(e: Evidence) -> Outcome:
 
     def changes(table: pd.DataFrame) -> pd.Series:
         high, middle = (
-            table[rows].groupby("source").error_mm.mean()
+            table[rows]
+            .groupby([table[unit_of(table)].rename("unit"), "source"])
+            .error_mm.mean()
             for rows in (table.snr_db > 15, table.snr_db.between(3, 12))
         )
-        return (high - middle).dropna()
+        return (high - middle).dropna().groupby("unit").mean()
 
     if len(changes(e.dipoles)) < 2:
         return "two sources with data sets both above 15 dB and between 3 and 12 dB"
@@ -156,7 +168,7 @@ def _t5(e: Evidence) -> Outcome:
     found = _each(
         e.dipoles,
         lambda t: intervals.resampled(
-            intervals.rank_correlation, t[["error_mm", "spread_cm3"]], t.source
+            intervals.rank_correlation, t[["error_mm", "spread_cm3"]], t[unit_of(t)]
         ),
     )
     core = all(x.low > 0 for x in found.values())

@@ -43,9 +43,9 @@ def run(settings: Settings) -> pd.DataFrame:
             )
             rows.append(
                 {"unevenness": unevenness, "coherence_mm": coherence, "algorithm": name}
-                | dict(zip(("HDH", "HDH_low", "HDH_high"), highest, strict=True))
+                | highest.named("HDH", "HDH_low", "HDH_high")
                 | {"explained_percent": table[TRUE].mean()}
-                | dict(zip(("lead_points", "lead_low", "lead_high"), lead, strict=True))
+                | lead.named("lead_points", "lead_low", "lead_high")
                 | {"loss_points": resolution.sensitivity(table).mean()}
             )
     return pd.DataFrame(rows)

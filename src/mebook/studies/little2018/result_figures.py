@@ -20,6 +20,7 @@ from mebook.figures.style import (
     plain_log_ticks,
 )
 from mebook.steps.meshes import Library
+from mebook.studies.little2018.decoys import GIVEN
 from mebook.studies.little2018.resolution import (
     change,
     exceedances,
@@ -68,7 +69,7 @@ def _signed_log(ax: Axes, values: Any) -> None:
     ax.set_yscale(
         "symlog",
         linthresh=10
-        ** np.floor(np.log10(np.abs(np.asarray(values)).max() / 300 + 1e-12)),
+        ** np.floor(np.log10(np.abs(np.asarray(values)).max() / 100 + 1e-12)),
     )
     ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "−"))
     ax.axhline(0, color="black", lw=0.6)
@@ -304,4 +305,25 @@ def brains(table: pd.DataFrame) -> Figure:
         figure.colorbar(image, ax=row, label=label, aspect=12)
     figure.supxlabel("Unevenness (SD of the log variances)", fontsize=9.5)
     figure.supylabel("Coherence (mm)", fontsize=9.5)
+    return figure
+
+
+def decoys(table: pd.DataFrame, algorithm: str) -> Figure:
+    """Each decoy's free energy and fit, minus the given cortex's: a row a kind of data."""
+    table = table[(table.algorithm == algorithm) & (table.mesh != GIVEN)]
+    kinds = list(table.groupby("data", sort=False))
+    figure, axes = panels(len(kinds), 2, 2.9 * len(kinds), sharey=True)
+    for row, (data, own) in zip(axes.reshape(-1, 2), kinds, strict=True):
+        for ax, column, label in zip(
+            row, ("energy", "fit"), ("ΔF", _CHANGE), strict=True
+        ):
+            x, low, high = (own[f"{column}{end}"] for end in ("", "_low", "_high"))
+            ax.hlines(own.mesh, low, high, color=GREY)
+            ax.scatter(x, own.mesh, 28, np.where(low > 0, VERMILION, "black"), zorder=3)
+            ax.axvline(0, color="black", lw=0.6)
+            ax.locator_params(axis="x", nbins=5)
+            ax.set_xlabel(label)
+        row[0].set_title(f"{data.capitalize()}: free energy")
+        row[1].set_title(f"{data.capitalize()}: cross-validation")
+    axes.flat[0].invert_yaxis()
     return figure

@@ -23,6 +23,7 @@ from mebook.studies.little2018 import (
     brains,
     cohort,
     controls,
+    decoys,
     resolution,
     result_figures,
     step_figures,
@@ -91,7 +92,8 @@ class Run(Study):
             out.warn(
                 "Some recordings have no subjects_dir, so the template stands in for their "
                 "cortex. It is not those people's true mesh, and the HDH then says little "
-                "about a method."
+                "about a method. By free energy it is high even so: a rougher mesh scores "
+                "better, whether or not its folds are the person's."
             )
         if any(r.facts["rank"] < len(r.sensors) for r in readings):
             out.warn(
@@ -147,6 +149,13 @@ class Run(Study):
         )
         sortings = out.table("sortings", resolution.sortings(scores, p.reference))
         yield Exhibit("sortings", sortings, "The mean loss on the finer meshes.")
+        if p.all_experiments:
+            yield Exhibit(
+                "decoys",
+                draw.decoys(out.table("decoys", decoys.run(p)), p.reference),
+                f"{p.reference} on meshes that are wrong in other ways, against the given one.",
+                "Simulated and recorded" if p.study else "",
+            )
         if p.study or p.verdicts_only:
             return
         means = (
@@ -183,8 +192,9 @@ class Run(Study):
             self.out.tables[k] for k in ("scores", "distances", "people")
         )
         repeats = self.out.tables.get("resortings", pd.DataFrame())
+        own = all(row.subjects_dir for row in cohort.study_rows(self.settings))
         return verdicts.judge(
-            verdicts.Evidence(scores, distances, people, repeats), self.kind
+            verdicts.Evidence(scores, distances, people, repeats), self.kind, own
         )
 
     def main_map(self) -> str:

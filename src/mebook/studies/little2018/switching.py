@@ -55,6 +55,6 @@ def summary(table: pd.DataFrame) -> pd.DataFrame:
                 "switched_off_percent": own.off_percent.mean(),
             }
             | {"explained_percent": fit[TRUE].mean(), "HDH": resolution.hdh(fit)}
-            | dict(zip(("trend", "trend_low", "trend_high"), trend, strict=True))
+            | trend.named("trend", "trend_low", "trend_high")
         )
     return pd.DataFrame(rows)

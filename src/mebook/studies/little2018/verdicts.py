@@ -93,8 +93,11 @@ class Evidence:
         )
 
 
-def judge(e: Evidence, data: str) -> list[Claim]:
-    """All ten claims. Each needs the algorithms that it speaks of."""
+def judge(e: Evidence, data: str, own_cortex: bool = True) -> list[Claim]:
+    """All ten claims. Each needs the algorithms that it speaks of.
+
+    All but R4 and R7 measure a distance from the truth, and so need `own_cortex`.
+    """
     rules: list[tuple[Callable[[Evidence], Outcome], tuple[str, ...]]] = [
         (_r1, ("EBB",)),
         (_r2, ("EBB",)),
@@ -108,6 +111,8 @@ def judge(e: Evidence, data: str) -> list[Claim]:
             findings.append(
                 "real people: in a simulation, a rhythm's frequency has no such effect"
             )
+        elif not own_cortex and rule not in (_r4, _r7):
+            findings.append("each person's own cortex, from an MRI")
         elif first.subject.nunique() < 2 or first.harmonic.nunique() < 3:
             findings.append("at least two subjects and two harmonics")
         elif absent := [name for name in needed if name not in set(first.algorithm)]:

@@ -1,12 +1,15 @@
 """The averages that are inverted: simulated, or of a user's study."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import combinations
 
 import mne
 import numpy as np
 
-from mebook.base.errors import refuse
+from mebook.base.errors import InputError, refuse
 from mebook.base.seeds import random
 from mebook.data.recordings import load
 from mebook.data.recordings.median_nerve import high_pass
@@ -26,7 +29,7 @@ from mebook.running.cohort import Cohort
 from mebook.running.store import remember
 from mebook.steps.averages import N_HEADS, averaged, trial_times
 from mebook.studies.litvak2008.settings import Settings, Size
-from mebook.studies.rows import by_subject
+from mebook.studies.rows import in_order, of_conditions, unpaired
 
 # The paper's preprocessing.
 _EPOCH, _REJECT, _BAD_SHARE = (-0.05, 0.05), 50e-6, 0.2
@@ -35,7 +38,34 @@ _EPOCH, _REJECT, _BAD_SHARE = (-0.05, 0.05), 50e-6, 0.2
 def study_rows(settings: Settings) -> list[Row]:
     """The rows of the user's study, subject by subject."""
     rows = read_table(settings.study, by_event=True)[0] if settings.study else []
-    return [row for own in by_subject(rows) for row in own]
+    return _chosen(rows, settings)
+
+
+def _chosen(rows: list[Row], settings: Settings) -> list[Row]:
+    return in_order(
+        of_conditions(rows, settings.conditions) if settings.conditions else rows
+    )
+
+
+def _days(settings: Settings) -> list[tuple[int, int]]:
+    """The subject and number of each simulated recording."""
+    size = settings.size
+    return [
+        (subject, number)
+        for subject in range(size.n_subjects)
+        for number in range(size.n_recordings)
+        if not settings.conditions or f"{number + 1}" in settings.conditions
+    ]
+
+
+def by_person(settings: Settings) -> list[list[int]]:
+    """Each subject's places among the `averages`."""
+    whose = [row.subject for row in study_rows(settings)] or [
+        str(subject) for subject, _ in _days(settings)
+    ]
+    return [
+        [k for k, s in enumerate(whose) if s == one] for one in dict.fromkeys(whose)
+    ]
 
 
 def averages(settings: Settings, null: bool = False) -> Cohort:
@@ -53,8 +83,7 @@ def averages(settings: Settings, null: bool = False) -> Cohort:
     return Cohort(
         tuple(
             partial(_simulated, *fixed, subject, number, null)
-            for subject in range(size.n_subjects)
-            for number in range(size.n_recordings)
+            for subject, number in _days(settings)
         )
     )
 
@@ -133,14 +162,21 @@ def check(settings: Settings) -> None:
         problems = (
             recording.band_problems(settings.band) if settings.band != (1, 256) else []
         )
-        n_kept = N_HEADS + min(settings.size.n_subjects, len(rows))
+        n_pooled = len(rows) if settings.conditions else settings.size.n_subjects
+        n_kept = N_HEADS + min(n_pooled, len(rows))
         needed = 16 * n_kept * len(recording.channels) * settings.size.n_vertices
-        return problems + settings.memory_problems(needed, "Lower n_subjects")
+        return problems + settings.memory_problems(needed, "Use fewer subjects")
 
     if not settings.study:
         return modes(epoch_times(settings.size.sfreq, _EPOCH))
-    rows, problems = read_table(settings.study, by_event=True)
-    if (settings.n_subjects or 0) > (n := len({row.subject for row in rows})):
+    table, problems = read_table(settings.study, by_event=True)
+    rows = _chosen(table, settings) if settings.conditions else table
+    if settings.conditions:
+        problems += [
+            *unpaired(table, rows, settings.conditions),
+            *_twins(rows, settings),
+        ]
+    if rows and (settings.n_subjects or 0) > (n := len({row.subject for row in rows})):
         problems.append(
             f"n_subjects is {settings.n_subjects}, and the table has {n}. Lower it."
         )
@@ -151,3 +187,21 @@ def check(settings: Settings) -> None:
             *load.problems(rows, settings.sensors, unsuitable),
         ]
     )
+
+
+def _twins(rows: list[Row], settings: Settings) -> Iterator[str]:
+    """A file with one kind of trial answers to any label, and would be compared with itself."""
+    for a, b in combinations(rows, 2):
+        if (a.subject, a.file) == (b.subject, b.file) and a.condition != b.condition:
+            with suppress(InputError):  # the checks of each row name that
+                one, other = (
+                    averaged(
+                        load.load(row, settings.sensors), settings.window
+                    ).data.data
+                    for row in (a, b)
+                )
+                if np.array_equal(one, other):
+                    yield b.problem(
+                        f"gives the same average as row {a.number}. Name a file that "
+                        f"holds {b.condition!r}."
+                    )

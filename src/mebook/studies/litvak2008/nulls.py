@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mebook.base.seeds import random
+from mebook.numerics.arrays import Array
 from mebook.numerics.stats.permutation import ALPHA, peak_test
 from mebook.studies.litvak2008 import cohort
 from mebook.studies.litvak2008.settings import Settings
@@ -53,10 +54,15 @@ def _test(
     for scheme, energy in energies.items():
         if labels["test"] == "mirror":
             images = volume.images(energy)
-            t, p = peak_test(images - images[:, volume.mirror])
+            differences = images - images[:, volume.mirror]
         else:
             images = volume.images(np.stack(np.split(np.array(energy), 2), axis=1))
-            t, p = peak_test(images[:, 0] - images[:, 1])
-        found = {"peak_t": float(np.abs(t).max()), "false_alarm": p <= ALPHA}
-        rows.append(labels | {"scheme": scheme} | found)
+            differences = images[:, 0] - images[:, 1]
+        rows.append(labels | {"scheme": scheme} | judged(differences))
     return rows
+
+
+def judged(differences: Array) -> dict[str, Any]:
+    """The peak of a test where there is nothing to find, and whether it is significant."""
+    test = peak_test(differences, 1024)
+    return {"peak_t": float(np.abs(test.t).max()), "false_alarm": test.p.min() <= ALPHA}

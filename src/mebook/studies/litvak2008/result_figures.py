@@ -1,5 +1,8 @@
 """The figures of the group's results."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
+
 import nibabel
 import pandas as pd
 from matplotlib.axes import Axes
@@ -12,6 +15,7 @@ from scipy import stats
 from mebook.data.template import Grid
 from mebook.figures.style import COLOURS, GREY, WIDTH, panels
 from mebook.numerics.arrays import Array
+from mebook.numerics.stats import intervals
 from mebook.studies.litvak2008.tables import SCHEMES, by_group, by_recording
 
 _LINES = {"MN": "-", "GS": "--", "ARD": "--", "gGS": "-", "gARD": "-"}
@@ -49,10 +53,7 @@ def glass_brains(grid: Grid, maps: dict[str, Array], n_subjects: int | None) -> 
     """
     from nilearn.plotting import plot_glass_brain
 
-    figure = Figure((WIDTH, 1.55 * len(maps)))  # nilearn does its own layout
-    margins = {"left": 0.16, "right": 0.88, "bottom": 0.01, "top": 0.99, "hspace": 0.08}
-    axes = figure.subplots(len(maps), 1, gridspec_kw=margins, squeeze=False)[:, 0]
-    FigureCanvasAgg(figure)
+    figure, axes = _glass_rows(len(maps))
     low = stats.t.isf(0.001, n_subjects - 1) if n_subjects else 0.25
     high = max(1.5 * low, *(x.max() for x in maps.values())) if n_subjects else 1
     for ax, (scheme, values) in zip(axes, maps.items(), strict=True):
@@ -76,19 +77,53 @@ def glass_brains(grid: Grid, maps: dict[str, Array], n_subjects: int | None) -> 
         )
         view.add_markers([grid.mni[values.argmax()] * 1e3], "red", 45, marker="x")
         label = f"{scheme}\npeak t {values.max():.1f}" if n_subjects else scheme
-        figure.text(
-            0.01,
-            ax.get_position().y0 + ax.get_position().height / 2,
-            label,
-            va="center",
-        )
-    key = figure.add_axes((0.9, 0.25, 0.018, 0.5))
-    figure.colorbar(
-        ScalarMappable(Normalize(low, high), "viridis_r"),
-        key,
-        label="Paired t" if n_subjects else "Energy / peak",
-    )
+        _name_row(figure, ax, label)
+    unit = "Paired t" if n_subjects else "Energy / peak"
+    _key(figure, Normalize(low, high), "viridis_r", unit)
     return figure
+
+
+def contrast_maps(grid: Grid, maps: dict[str, Array], label: str) -> Figure:
+    """Each scheme's signed map as a glass brain. Zero is left clear."""
+    from nilearn.plotting import plot_glass_brain
+
+    figure, axes = _glass_rows(len(maps))
+    high = max(1e-9, *(abs(x).max() for x in maps.values()))
+    for ax, (scheme, values) in zip(axes, maps.items(), strict=True):
+        view = plot_glass_brain(
+            grid.image(values) if values.any() else None,
+            axes=ax,
+            figure=figure,
+            colorbar=False,
+            cmap="RdBu_r",
+            vmin=-high,
+            vmax=high,
+            plot_abs=False,
+            annotate=False,
+        )
+        if values.any():
+            peak = grid.mni[abs(values).argmax()] * 1e3
+            view.add_markers([peak], "black", 45, marker="x")
+        _name_row(figure, ax, scheme + "\nnothing" * (not values.any()))
+    _key(figure, Normalize(-high, high), "RdBu_r", label.replace("$", r"\$"))
+    return figure
+
+
+def _glass_rows(n: int) -> tuple[Figure, Array]:
+    figure = Figure((WIDTH, 1.55 * n))  # nilearn does its own layout
+    margins = {"left": 0.16, "right": 0.88, "bottom": 0.01, "top": 0.99, "hspace": 0.08}
+    FigureCanvasAgg(figure)
+    return figure, figure.subplots(n, 1, gridspec_kw=margins, squeeze=False)[:, 0]
+
+
+def _name_row(figure: Figure, ax: Axes, label: str) -> None:
+    box = ax.get_position()
+    figure.text(0.01, box.y0 + box.height / 2, label, va="center")
+
+
+def _key(figure: Figure, norm: Normalize, colours: str, label: str) -> None:
+    key = figure.add_axes((0.9, 0.25, 0.018, 0.5))
+    figure.colorbar(ScalarMappable(norm, colours), key, label=label)
 
 
 def distributions(peaks: pd.DataFrame) -> Figure:
@@ -116,29 +151,39 @@ def truth_and_nulls(inversions: pd.DataFrame, nulls: pd.DataFrame) -> Figure:
     figure, (left, right) = panels(1, 2, 3.1)
     _boxes(left, by_recording(inversions, "error_mm"))
     left.set(title="Peak to true source", ylabel="Distance (mm)")
-    looks = [
-        ("mirror", "against the mirror image", "o", -0.15),
-        ("sessions", "between sessions", "s", 0.15),
-    ]
-    for test, label, marker, offset in looks:
-        for k, scheme in enumerate(SCHEMES):
-            alarms = nulls.false_alarm[(nulls.test == test) & (nulls.scheme == scheme)]
-            low, high = stats.binomtest(int(alarms.sum()), len(alarms)).proportion_ci()
-            right.plot([k + offset] * 2, [100 * low, 100 * high], color=COLOURS[scheme])
-            face = COLOURS[scheme] if test == "mirror" else "white"
-            right.plot(
-                k + offset, 100 * alarms.mean(), marker, color=COLOURS[scheme], mfc=face
-            )
-        right.plot(
-            [],
-            [],
-            marker,
-            color="black",
-            mfc="black" if test == "mirror" else "white",
-            label=label,
-        )
-    right.axhline(5, color=GREY, ls=":")
-    right.set_xticks(range(5), SCHEMES)
-    right.set(title="False alarms", ylabel="Groups (%)", ylim=(-4, 104))
+    labels = {"mirror": "against the mirror image", "sessions": "between sessions"}
+    _false_alarms(right, nulls.assign(test=nulls.test.map(labels)), "test")
+    right.set_title("False alarms")
     figure.legend(loc="outside lower right", ncols=2)
     return figure
+
+
+def swapped_labels(*tables: pd.DataFrame, titles: Sequence[str] = ()) -> Figure:
+    """The rate of false alarms between conditions whose labels a coin has given."""
+    figure, axes = panels(1, len(tables), 3.0, sharey=True)
+    labels = {
+        "for each": "a prior for each condition",
+        "from both": "one prior from both",
+    }
+    for ax, table, title in zip_longest(axes, tables, titles):
+        ordered = table.sort_values("prior", kind="stable")
+        _false_alarms(ax, ordered.assign(prior=ordered.prior.map(labels)), "prior")
+        ax.set_title(title or "")
+        ax.label_outer()
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _false_alarms(ax: Axes, table: pd.DataFrame, by: str) -> None:
+    """Two kinds of test: the first with filled circles, the second with open squares."""
+    kinds = table.groupby(by, sort=False)
+    for (label, own), marker, offset in zip(kinds, "os", (-0.15, 0.15), strict=True):
+        face = {"o": None, "s": "white"}[marker]
+        for scheme, alarms in own.groupby("scheme").false_alarm:
+            rate, x = intervals.percentage(alarms), SCHEMES.index(scheme) + offset
+            ax.plot([x, x], rate[1:], color=COLOURS[scheme])
+            ax.plot(x, rate.value, marker, color=COLOURS[scheme], mfc=face)
+        ax.plot([], [], marker, color="black", mfc=face, label=label)
+    ax.axhline(5, color=GREY, ls=":")
+    ax.set_xticks(range(5), SCHEMES)
+    ax.set(ylabel="Groups with a false alarm (%)", ylim=(-4, 104))

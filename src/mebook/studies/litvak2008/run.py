@@ -1,19 +1,22 @@
 """One run of the chapter: its cohort, what it writes, and what goes past the paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mebook.base.errors import InputError
 from mebook.data.recordings.median_nerve import high_passed, load_median_nerve
 from mebook.numerics.arrays import Array
+from mebook.numerics.stats.permutation import ALPHA, PairedTest
 from mebook.running.cohort import Cohort
 from mebook.running.each import Results
 from mebook.running.shipping import substituted
 from mebook.studies.claims import Claim
 from mebook.studies.litvak2008 import (
     cohort,
+    contrast,
     idea_figures,
     nulls,
     result_figures,
@@ -26,6 +29,7 @@ from mebook.studies.litvak2008.tables import (
     SCHEMES,
     Found,
     by_recording,
+    energy_peaks,
     imager_of,
     mesh_of,
 )
@@ -43,11 +47,11 @@ def gathered(
     peaks: pd.DataFrame,
 ) -> Found:
     """The page's results in one object."""
-    first = {s: [alone[k][s][0] for k in groups[0]] for s in SCHEMES[:3]}
+    first = {s: [o for k in groups[0] for o in alone[k][s]] for s in SCHEMES[:3]}
     first |= {s: together[0][s[1:]] for s in SCHEMES[3:]}
     changes = []
     for members, result in zip(groups, together, strict=True):
-        solo = np.array([alone[k]["MN"][0].energy for k in members])
+        solo = np.array([o.energy for k in members for o in alone[k]["MN"]])
         changes.append(
             np.abs([o.energy for o in result["MN"]] - solo).max() / solo.max()
         )
@@ -55,7 +59,7 @@ def gathered(
     return Found(
         inversions,
         peaks,
-        [result["MN"][0].reading for result in alone],
+        [one.reading for result in alone for one in result["MN"]],
         {scheme: t.mean(0) for scheme, t in t_maps.items()},
         {
             scheme: images(np.array([o.energy for o in own])).mean(0).astype(np.float16)
@@ -91,16 +95,18 @@ def median_nerve(
 class Run(Study):
     FIGURES = (idea_figures, step_figures, result_figures)
 
+    tests: Mapping[str, PairedTest] = {}  # of two conditions, over all subjects
+
     def cohort(self) -> Cohort:
         return cohort.averages(self.settings)
 
     def examples(self) -> list[int]:
         """The first recordings of up to three subjects."""
+        return [own[0] for own in cohort.by_person(self.settings)[:3]]
+
+    def cases(self) -> list[list[int]]:
         p = self.settings
-        if not p.study:
-            return [k * p.size.n_recordings for k in range(min(3, p.size.n_subjects))]
-        subjects = [row.subject for row in cohort.study_rows(p)]
-        return [subjects.index(name) for name in dict.fromkeys(subjects)][:3]
+        return cohort.by_person(p) if p.conditions else super().cases()
 
     def write(
         self,
@@ -110,6 +116,8 @@ class Run(Study):
         inversions: pd.DataFrame,
         t_maps: dict[str, Array],
         peaks: pd.DataFrame,
+        contrasts: dict[str, Array] | None = None,
+        tests: dict[str, PairedTest] | None = None,
     ) -> dict[str, Array]:
         p, out = self.settings, self.out
         self.alone, self.groups, self.together = alone, groups, together
@@ -125,10 +133,18 @@ class Run(Study):
             errors = inversions.groupby("scheme").error_mm.median()
             out.metrics["median_error_mm"] = errors.to_dict()
         grid = imager_of(p).grid
+        if p.study:
+            out.table("energy_peaks", energy_peaks(p, alone, groups, together))
+        if p.conditions:
+            if contrasts is None:
+                raise InputError(
+                    "This notebook has no cell that compares conditions. Export it again."
+                )
+            self._keep_contrast(contrasts, tests or {})
         out.maps(
             grid,
             {f"{scheme}_mean_t": t for scheme, t in found.mean_maps.items()},
-            "paired t against the mirror image, averaged over groups",
+            f"paired t {self._tested}, averaged over groups",
         )
         out.maps(
             grid,
@@ -136,6 +152,46 @@ class Run(Study):
             "energy relative to its mean over the mesh, averaged over the first group",
         )
         return found.mean_images
+
+    @property
+    def _tested(self) -> str:
+        pair = self.settings.conditions
+        return "of {} minus {}".format(*pair) if pair else "against the mirror image"
+
+    def _keep_contrast(
+        self, contrasts: dict[str, Array], tests: dict[str, PairedTest]
+    ) -> None:
+        p, out, grid = self.settings, self.out, imager_of(self.settings).grid
+        self.tests = tests
+        changes = {scheme: x.mean(0) for scheme, x in contrasts.items()}
+        peaks = {s: np.abs(test.t).argmax() for s, test in tests.items()}
+        out.metrics["conditions_p"] = {
+            s: tests[s].p.min() if tests else None for s in SCHEMES
+        }
+        out.metrics["conditions_peak_mni_mm"] = {
+            s: np.round(1e3 * grid.mni[peaks[s]], 3) if tests else None for s in SCHEMES
+        }
+        out.table("clusters", contrast.clusters(grid, tests, changes, p.conditions))
+        for name, maps, unit in [
+            ("difference", changes, f"relative energy {self._tested}"),
+            ("t", {s: x.t for s, x in tests.items()}, f"paired t {self._tested}"),
+            # As FSL does, so that the zeros outside the brain are not significant.
+            (
+                "one_minus_p",
+                {s: 1 - x.p for s, x in tests.items()},
+                "1 minus the corrected p",
+            ),
+        ]:
+            out.maps(grid, {f"{s}_conditions_{name}": x for s, x in maps.items()}, unit)
+        facts = out.tables["recordings"]
+        trials = facts.trials.groupby(facts.condition).median()
+        if p.study and trials.max() > 1.5 * trials.min():
+            out.warn(
+                f"“{trials.idxmin()}” has a median of {trials.min():g} trials, and "
+                f"“{trials.idxmax()}” {trials.max():g}. An average of fewer trials holds more "
+                "noise, which counts as energy and can look like an effect. Average as many of "
+                "each, or run the same test on a window before the stimulus."
+            )
 
     def public(self, analyse: Analyse) -> Iterator[Exhibit]:  # type: ignore[override]
         rows, energies = median_nerve(self.settings, analyse)
@@ -149,11 +205,18 @@ class Run(Study):
         )
 
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
-        if (
-            self.settings.study
-            or self.settings.verdicts_only
-            or self.found.group_size < 2
-        ):
+        p, groups = self.settings, self.groups
+        if p.verdicts_only or self.found.group_size < 2:
+            return
+        if p.conditions and p.all_experiments:
+            table = contrast.swapped_labels(p, analyse, self.alone, groups)
+            yield Exhibit(
+                "swapped_labels",
+                result_figures.swapped_labels(self.out.table("swapped_labels", table)),
+                "The share of groups with a significant voxel after each person's labels were "
+                "swapped or not at random. That takes six subjects.",
+            )
+        if p.study or p.conditions:
             return
         table = nulls.false_alarms(self.settings, analyse, self.alone, self.groups)
         rates = (
@@ -169,7 +232,6 @@ class Run(Study):
             "The distance from each peak to its source, and the share of groups with a "
             "significant peak where there is nothing to find. That takes six subjects.",
         )
-        p, groups = self.settings, self.groups
         for name, table, caption in [
             (
                 "image_recipes",
@@ -189,7 +251,7 @@ class Run(Study):
         return verdicts.judge(self.settings, self.found)
 
     def main_map(self) -> str:
-        return "maps/gGS_energy.nii.gz"
+        return f"maps/gGS_{'conditions_t' if self.tests else 'energy'}.nii.gz"
 
     def answer(self) -> list[str]:
         found, grid = self.found, imager_of(self.settings).grid
@@ -203,12 +265,20 @@ class Run(Study):
             f"Over {counted(len(f), f'{self.kind} average')}, the mean log evidence against "
             f"minimum norm (MN) is: {gains.replace('-', '−')}. The first group's source energy "
             f"peaks at MNI: {peaks}.",
-            "Do not report the t values as significant. Under a shared prior (gGS, gARD), the "
-            "test against the mirror image is significant even on data that hold no response."
-            if found.group_size > 1
-            else "The group tests were not run: they need at least two subjects. With one, "
-            "gGS is GS and gARD is ARD.",
         ]
+        if found.group_size < 2 and not self.tests:
+            paragraphs.append(
+                "The group tests were not run: they need at least two subjects. With one, "
+                "gGS is GS and gARD is ARD."
+            )
+        elif self.tests:
+            paragraphs[:0] = self._contrast_in_words()
+        else:
+            paragraphs.append(
+                "Do not report the t values as significant. The test against the mirror image is "
+                "significant even on data that hold no response, most of all under a shared prior "
+                "(gGS, gARD). For a valid test, compare two conditions: -p conditions A,B."
+            )
         if found.n_groups == 1:
             paragraphs.append(
                 "Only one group can be formed, so the tests across groups were not run. To "
@@ -223,6 +293,26 @@ class Run(Study):
             )
         return paragraphs
 
+    def _contrast_in_words(self) -> list[str]:
+        (first, second), n = self.settings.conditions, len(self.alone)
+        places = self.out.metrics["conditions_peak_mni_mm"]
+        listed = "; ".join(
+            f"{s} t = {test.t[np.abs(test.t).argmax()]:.1f} at {place(places[s])}, "
+            f"p = {test.p.min():.2g}".replace("-", "−")
+            for s, test in self.tests.items()
+        )
+        smallest = self.tests["MN"].smallest_p
+        return [
+            f"For “{first}” minus “{second}” in {counted(n, f'{self.kind} subject')}, each "
+            f"scheme's peak in MNI, and its p after correction over the brain, is: {listed}.",
+            f"Sign flips cannot give a p below {smallest:.3g} here. It takes six subjects to "
+            "reach p ≤ 0.05."
+            if smallest > ALPHA
+            else "Choose the scheme before you look: the five are not corrected for each other. "
+            "Energy has no sign, and a t map peaks where people agree, which need not be where "
+            "the difference is largest. The table of clusters has both places.",
+        ]
+
     def methods(self) -> str:
         p, size, found = self.settings, self.settings.size, self.found
         n_subjects = self.out.tables["recordings"].subject.nunique()
@@ -231,6 +321,14 @@ class Run(Study):
             "recording a subject, each image was compared with its mirror image by a paired "
             "t-test. "
         )
+        if self.tests:
+            first, second = p.conditions
+            tests = (
+                f"Each prior was learned from both conditions, and a subject's images shared one "
+                f"divisor. “{first}” was compared with “{second}” in all subjects by a two-sided "
+                "paired t-test, corrected over the brain by the largest |t| under "
+                f"{round(1 / self.tests['MN'].smallest_p)} sign patterns. "
+            )
         return (
             f"{counted(len(found.readings), f'{self.kind} average')} of "
             f"{counted(n_subjects, 'subject')} went through the schemes of Litvak and Friston "
@@ -244,5 +342,5 @@ class Run(Study):
             f"at {1e3 * p.bell[0]:.1f} and {1e3 * p.bell[1]:.1f} ms, divided by its mean, "
             f"diffused on the mesh, summed into voxels of {size.voxel_mm:g} mm and smoothed by "
             "8 mm at half height. "
-            f"{tests * (found.group_size > 1)}{self.software()}"
+            f"{tests * (found.group_size > 1 or bool(self.tests))}{self.software()}"
         )

@@ -9,6 +9,7 @@ from mebook.studies.parameters import (
     About,
     Count,
     Interval,
+    Labels,
     OrNone,
     StudyParameters,
     reductions,
@@ -77,6 +78,10 @@ class Settings(StudyParameters):
         About("integer", paper="256"),
     ]
 
+    conditions: Annotated[Labels | None, OrNone, About("two labels", paper="none")] = (
+        None
+    )
+
     @property
     def size(self) -> Size:
         """The profile's size, with what the parameters override."""
@@ -95,6 +100,12 @@ class Settings(StudyParameters):
     def _consistent(self) -> Self:
         if not self.window[0] <= sum(self.bell) / 2 <= self.window[1]:
             raise ValueError("contrast must be centred within window.")
+        days = [f"{k + 1}" for k in range(self.size.n_recordings)]
+        if not self.study and set(self.conditions or ()) - set(days):
+            raise ValueError(
+                f"The simulation's conditions are its days, {', '.join(days)}. For others, "
+                "give your recordings with -p study FILE."
+            )
         if self.size.n_patches > self.size.n_vertices / 6:
             raise ValueError(
                 f"n_patches can be at most {self.size.n_vertices // 6} in this profile."

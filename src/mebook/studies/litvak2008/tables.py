@@ -1,12 +1,14 @@
 """The outcome of the five schemes, as the figures and rules need it."""
 
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mebook.data import template
 from mebook.data.recordings.report import Reading
-from mebook.numerics.arrays import Array
+from mebook.numerics.arrays import Array, divided
 from mebook.numerics.forward.geometry import Mesh
 from mebook.steps.images import Imager, imager
 from mebook.studies.litvak2008.settings import Settings
@@ -32,6 +34,27 @@ def by_recording(inversions: pd.DataFrame, column: str = "free_energy") -> pd.Da
 def by_group(peaks: pd.DataFrame, column: str) -> pd.DataFrame:
     """A column of `peaks`, with a row for each group and a column for each scheme."""
     return peaks.pivot(index="group", columns="scheme", values=column)[list(SCHEMES)]
+
+
+def energy_peaks(
+    settings: Settings, alone: list[Any], groups: list[list[int]], together: list[Any]
+) -> pd.DataFrame:
+    """Where each group's mean image is largest, for each scheme."""
+    volume, tables = imager_of(settings), []
+    for scheme in SCHEMES:
+        means = []
+        for members, shared in zip(groups, together, strict=True):
+            own = (
+                shared[scheme[1:]]
+                if scheme not in shared
+                else [one for k in members for one in alone[k][scheme]]
+            )
+            # An image is linear in its energy, once that has a mean of 1.
+            means.append(np.mean([divided(o.energy, o.energy.mean()) for o in own], 0))
+        peaks = 1e3 * volume.grid.mni[volume.images(np.array(means)).argmax(1)]
+        table = pd.DataFrame(peaks.round(3), columns=["x_mm", "y_mm", "z_mm"])
+        tables.append(table.rename_axis("group").reset_index().assign(scheme=scheme))
+    return pd.concat(tables)[["group", "scheme", "x_mm", "y_mm", "z_mm"]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Who is analysed: a simulated cohort, the public EEG, or a user's study table."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
@@ -12,7 +11,7 @@ from scipy.spatial.distance import cdist
 from mebook.base.errors import refuse
 from mebook.base.seeds import random
 from mebook.base.textfile import folded
-from mebook.data import manifest, template
+from mebook.data import groups, manifest, template
 from mebook.data.recordings import load
 from mebook.data.recordings.continuous import blocks_of
 from mebook.data.recordings.recording import Recording
@@ -25,7 +24,7 @@ from mebook.running.cohort import Cohort
 from mebook.running.memory import BRAIN_MM3
 from mebook.steps.sessions import unsuitable
 from mebook.studies.luckhoo2014.settings import Settings
-from mebook.studies.rows import by_subject
+from mebook.studies.rows import by_subject, of_conditions, unpaired
 
 
 def simulated(settings: Settings) -> Cohort:
@@ -86,14 +85,9 @@ def public_rows(settings: Settings) -> list[Row]:
     """The public EEG, if it has been fetched and can be analysed in the band."""
     if not manifest.present("eegbci"):
         return []
-    files = [
-        file.local
-        for name in ("eegbci", "eegbci-more")
-        if manifest.present(name)
-        for file in manifest.datasets()[name].files
-    ]
-    eyes = {"R01": "open", "R02": "closed"}
-    rows = [Row(k, p.parent.name, eyes[p.stem[-3:]], p) for k, p in enumerate(files, 1)]
+    names = filter(manifest.present, groups.REST[:2])
+    entries = (entry for name in names for entry in groups.entries(name))
+    rows = [Row(k, *entry) for k, entry in enumerate(entries, 1)]
     check = partial(unsuitable, band=settings.band)
     return [] if any(load.problems(rows[:1], settings.sensors, check)) else rows
 
@@ -115,8 +109,7 @@ def _load(sensors: Sensors, seed: int, number: int, row: Row) -> Recording:
 
 
 def _chosen(rows: list[Row], settings: Settings) -> list[Row]:
-    wanted = [folded(condition) for condition in settings.conditions]
-    rows = [row for row in rows if folded(row.condition) in wanted]
+    rows = of_conditions(rows, settings.conditions)
     subjects = list(dict.fromkeys(row.subject for row in rows))[: settings.n_subjects]
     return [row for row in rows if row.subject in subjects]
 
@@ -134,7 +127,7 @@ def check(settings: Settings) -> None:
     table, problems = read_table(settings.study)
     rows = _chosen(table, settings)
     problems += [
-        *_unpaired(table, rows, settings.conditions),
+        *unpaired(table, rows, settings.conditions),
         *load.repeated_files(rows),
     ]
     shared = {
@@ -165,23 +158,3 @@ def check(settings: Settings) -> None:
         )
 
     refuse([*problems, *load.problems(rows, settings.sensors, faults)])
-
-
-def _unpaired(
-    table: list[Row], rows: list[Row], conditions: tuple[str, str]
-) -> Iterator[str]:
-    present = {folded(row.condition): row.condition for row in table}
-    if absent := [name for name in conditions if folded(name) not in present]:
-        yield (
-            f"No row has the condition {absent[0]!r}. The table has: "
-            f"{', '.join(present.values())}. Choose two with -p conditions A,B."
-        )
-        return
-    have = {(row.subject, folded(row.condition)) for row in rows}
-    for row in rows:
-        for name in conditions:
-            if (row.subject, folded(name)) not in have:
-                yield row.problem(
-                    f"subject {row.subject!r} has no {name!r} recording to pair it "
-                    "with. Add one, or remove the subject."
-                )

@@ -12,7 +12,6 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 from scipy.spatial import KDTree
 
 from mebook.base.seeds import random
@@ -25,6 +24,7 @@ from mebook.numerics.forward.shell import single_shell
 from mebook.numerics.inverse.lcmv import lcmv
 from mebook.numerics.inverse.linalg import projected_power
 from mebook.numerics.inverse.minimum_norm import MinimumNorm, minimum_norm
+from mebook.numerics.stats import intervals
 from mebook.numerics.stats.permutation import paired_test
 from mebook.studies.luckhoo2014.cohort import draw_person
 from mebook.studies.luckhoo2014.settings import Settings
@@ -82,8 +82,7 @@ def summarise(outcomes: pd.DataFrame) -> pd.DataFrame:
     """Means over cohorts, with an exact 95 % interval for the rate of false alarms."""
     groups = outcomes.drop(columns="cohort").groupby(["method", "movement"], sort=False)
     table = groups.mean().drop(columns="false_alarm")
-    tests = [stats.binomtest(int(g.false_alarm.sum()), len(g)) for _, g in groups]
-    rates = 100 * np.array([[test.statistic, *test.proportion_ci()] for test in tests])
+    rates = [intervals.percentage(own.false_alarm) for _, own in groups]
     table[[f"false_alarm{part}_percent" for part in ("", "_low", "_high")]] = rates
     return table.reset_index()
 

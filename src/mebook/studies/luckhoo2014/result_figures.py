@@ -152,3 +152,27 @@ def regularisation(table: pd.DataFrame) -> Figure:
         ax.set_xlabel("Regularisation (% of the mean variance)")
     figure.legend(loc="outside lower center", ncols=2)
     return figure
+
+
+def variants(table: pd.DataFrame) -> Figure:
+    """For each row of a table of variants: its ratios with their intervals, and its volumes."""
+    titles = {"fallen": "Where it fell", "visual": "Visual cortex"}
+    regions = [name for name in titles if f"{name}_ratio" in table]
+    figure, axes = panels(1, len(regions) + 1, 1 + 0.3 * len(table), sharey=True)
+    names = table.iloc[:, 0]
+    for ax, region in zip(axes, regions, strict=False):
+        ratio, low, high = (
+            table[f"{region}_ratio{end}"] for end in ("", "_low", "_high")
+        )
+        ax.errorbar(
+            ratio, names, xerr=[ratio - low, high - ratio], color="black", fmt="o"
+        )
+        ax.axvline(1, color=GREY, lw=0.8)
+        ax.set(title=titles[region], xlabel="Ratio")
+    axes[-1].barh(names, table.rising_cm3, 0.6, color=GREY)
+    axes[-1].barh(names, -table.falling_cm3, 0.6, color="white", ec=GREY, hatch="////")
+    axes[-1].axvline(0, color=GREY, lw=0.8)
+    axes[-1].xaxis.set_major_formatter(lambda x, _: f"{abs(x):g}")
+    axes[-1].set(title="Significant volume", xlabel="← fall    cm³    rise →")
+    axes[-1].invert_yaxis()
+    return figure

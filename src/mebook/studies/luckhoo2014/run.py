@@ -16,8 +16,8 @@ from mebook.studies.luckhoo2014 import (
     remedies,
     result_figures,
     step_figures,
-    sweep,
     theory,
+    variants,
     verdicts,
 )
 from mebook.studies.luckhoo2014.group import Group
@@ -102,19 +102,37 @@ class Run(Study):
 
     def experiments(self, analyse: Analyse) -> Iterator[Exhibit]:
         p = self.settings
-        if p.study:
-            return
-        self.terms = self.out.table("terms_by_depth", theory.terms_by_depth(p.seed))
+        if not p.study:
+            self.terms = self.out.table("terms_by_depth", theory.terms_by_depth(p.seed))
         # The comparisons count significant voxels.
-        if self.group.can_be_significant and not p.verdicts_only:
+        if not self.group.can_be_significant or p.verdicts_only:
+            return
+        if p.all_experiments or not p.study:
+            table, ratios = variants.regularisation(p, self.cohort())
             yield Exhibit(
                 "regularisation",
-                result_figures.regularisation(
-                    self.out.table("regularisation", sweep.run(p, self.cohort()))
-                ),
+                result_figures.regularisation(self.out.table("regularisation", table)),
                 "The same cohort with four regularisations: the mean envelope's ratio in visual "
                 "cortex with its 95% interval, and the volume that rises or falls significantly.",
             )
+        if p.all_experiments:
+            unit = "ratio of mean envelopes, {} over {}".format(*p.conditions)
+            self.out.maps(self.group.grid, ratios, unit)
+            for name, run, caption in [
+                (
+                    "estimators",
+                    variants.remedies,
+                    "The same cohort under eight estimators.",
+                ),
+                (
+                    "cleaning",
+                    variants.cleaning,
+                    "Raw weights under other cleaning. “Fallen” is where they fell at first.",
+                ),
+            ]:
+                table = self.out.table(name, run(p, self.cohort()))
+                yield Exhibit(name, result_figures.variants(table), caption)
+        if not p.study:
             outcomes = self.out.table("remedies_by_cohort", remedies.compare(p))
             rates = self.out.table("remedies", remedies.summarise(outcomes))
             yield Exhibit(

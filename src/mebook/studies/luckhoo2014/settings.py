@@ -12,7 +12,7 @@ from mebook.studies.parameters import (
     About,
     Count,
     Interval,
-    Listed,
+    Labels,
     OrNone,
     Spacing,
     StudyParameters,
@@ -63,9 +63,7 @@ _LABELS = {
 class Settings(StudyParameters):
     """Parameters of ``weights-normalisation``."""
 
-    conditions: Annotated[
-        tuple[str, str], Listed, About("two labels", paper="eyes closed, film")
-    ]
+    conditions: Annotated[Labels, About("two labels", paper="eyes closed, film")]
     band: Annotated[Interval, About("two numbers", "Hz", "8,13")]
     reg: Annotated[
         float, Field(ge=0), About("number", "share of the mean variance", "none stated")
@@ -99,10 +97,6 @@ class Settings(StudyParameters):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         labels = set(map(folded, self.conditions))
-        if len(labels - {""}) < 2:
-            raise ValueError(
-                "conditions must be two different labels, as in closed,open."
-            )
         if self.band[0] < 0.5:
             raise ValueError("band must start at 0.5 Hz or above.")
         if self.study is None:

@@ -51,7 +51,7 @@ def judge(
 ) -> list[Claim]:
     """All five claims. Without `terms`, the simulations behind W1-W3 were not run."""
     first: list[Outcome] = [
-        "a run without a study table" if settings.study else SKIPPED
+        "known sources: a run without a study table" if settings.study else SKIPPED
     ] * 3
     if terms is not None:
         shares = {

@@ -1,0 +1,5 @@
+SHOWN = "alpha"
+
+
+def draw(path):
+    pass
