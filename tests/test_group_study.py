@@ -1,11 +1,14 @@
 import json
 import re
 from dataclasses import replace
+from itertools import product
 
 import files
 import numpy as np
 import pytest
 from conftest import settings_of
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import ndimage, stats
 from scipy.spatial import KDTree
 
@@ -160,3 +163,12 @@ def test_the_recorded_group_gives_a_report(recorded, tmp_path):
         '"', ""
     )
     assert (out / "maps/gGS_mean_t.nii.gz").exists()
+
+
+@given(st.integers(2, 9), st.integers(0, 99))
+def test_every_voxels_p_is_that_of_all_sign_flips_by_hand(n, seed):
+    differences = np.random.default_rng(seed).standard_normal((n, 7)) + 0.8
+    flips = [np.r_[signs, 1][:, None] for signs in product((1, -1), repeat=n - 1)]
+    maps = np.abs([mebook.t_map(signs * differences) for signs in flips])
+    by_hand = (maps.max(1)[:, None] >= maps[0] * (1 - 1e-9)).mean(0)
+    assert np.allclose(peak_test(differences).p, by_hand)

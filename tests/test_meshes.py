@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import sph_harm_y
 
-from mebook import InputError, mesh_benchmark
+from mebook import InputError, filter_rest, mesh_benchmark, mesh_library
 from mebook.data import template
 from mebook.data.recordings.cortex import own_cortex, template_cortex
 from mebook.data.recordings.placement import own_head, to_mni
@@ -23,7 +23,8 @@ from mebook.numerics.forward.geometry import depth_below, sphere_mesh
 from mebook.numerics.stats import hmm
 from mebook.numerics.stats.model_comparison import exceedance
 from mebook.press.cli import main
-from mebook.studies.little2018 import cohort, resolution
+from mebook.steps.meshes import model_of
+from mebook.studies.little2018 import cohort, decoys, resolution
 
 CHAPTER = "mesh-benchmark"
 BALL = sphere_mesh(3000).vertices
@@ -201,3 +202,16 @@ def test_a_recording_and_its_freesurfer_subject_from_disk(recorded, tmp_path):
     page = (out / "index.html").read_text("utf-8")
     assert "group tests were not run" in page and not re.search(r"\bSimulated", page)
     assert (out / "maps/001_state1_power.nii.gz").exists()
+
+
+def test_each_decoy_changes_what_its_name_says_and_gets_its_own_lead_field():
+    rest = filter_rest(files.resting_raw("eeg", 30, duration=20))
+    library = mesh_library(rest, 2562)
+    every = decoys.meshes(library, rest.recording.head.from_mni, 0)
+    given, turned = every[decoys.GIVEN], every["random directions"]
+    assert np.array_equal(turned.vertices, given.vertices)
+    assert np.allclose(every["smooth places"].normals, given.normals)
+    assert np.allclose(every["smooth directions"].normals, library[10].normals)
+    assert abs((turned.normals * given.normals).sum(1).mean()) < 0.05
+    plain, other = (model_of(rest, library, x, 32, 0).fields for x in (given, turned))
+    assert abs(np.corrcoef(plain.ravel(), other.ravel())[0, 1]) < 0.1

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from conftest import pasted, settings_of
 
+import mebook
 from mebook.base import results
 from mebook.base.hashes import sha256
 from mebook.numerics.toolboxes.pipelines import PIPELINES
@@ -49,9 +50,9 @@ def test_tables_are_as_they_were_recorded_with_todays_parameters(chapter):
     run = published(chapter)
     hashes = {path.name: sha256(path) for path in (run.folder / "tables").iterdir()}
     assert hashes == run.results["provenance"]["tables"]
-    assert run.results["parameters"] == settings_of(
+    assert mebook.settings(chapter, **run.results["parameters"]) == settings_of(
         chapter, profile="paper", n_jobs=None
-    ).model_dump(mode="json")
+    )
 
 
 @pytest.mark.parametrize("chapter", PAPERS)
@@ -62,9 +63,8 @@ def test_three_seeds_were_recorded_with_todays_parameters(chapter):
         )
         for k in range(3)
     ]
-    assert [run["parameters"] for run in seed_runs(chapter)] == [
-        settings.model_dump(mode="json") for settings in today
-    ]
+    stored = [run["parameters"] for run in seed_runs(chapter)]
+    assert [mebook.settings(chapter, **one) for one in stored] == today
 
 
 def test_labels_come_back_without_the_apostrophe_for_spreadsheets(tmp_path):

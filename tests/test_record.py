@@ -1,6 +1,7 @@
 """``mebook record`` loses nothing when it is stopped, or lacks a recording."""
 
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from mebook.base import places, results
 from mebook.base.hashes import sha256
 from mebook.press import record
 from mebook.press.cli import main
+from mebook.studies.published import published
 
 CHAPTER = "group-inversion"  # whose one recording comes with a package
 
@@ -18,8 +20,9 @@ def kept(tmp_path, monkeypatch):
     """A copy of the recorded runs, to write over."""
     shutil.copytree(places.published(), copy := tmp_path / "recorded")
     monkeypatch.setattr(places, "published", lambda: copy)
-    monkeypatch.setattr(record.scorecard, "draw", lambda path: None)
+    monkeypatch.setattr(record.cover, "draw", lambda path: None)
     monkeypatch.setenv("MEBOOK_DATA", str(tmp_path / "nothing"))
+    monkeypatch.setattr(record.replications, "of", lambda chapter: {})
     return copy
 
 
@@ -65,6 +68,7 @@ def test_a_stop_leaves_each_part_old_or_new(kept, monkeypatch):
         "tables",
         "results.json",
         "seeds.json",
+        "people",
     }
 
 
@@ -80,7 +84,11 @@ def test_a_stop_while_writing_keeps_the_old_tables(kept, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "dataset"),
-    [("lcmv-toolboxes", "neuromag-sample"), ("calibration", "meg-spectra")],
+    [
+        ("lcmv-toolboxes", "head-position"),
+        ("calibration", "meg-spectra"),
+        ("n1", "auditory-oddball"),
+    ],
 )
 def test_missing_recordings_are_named_before_any_work(
     kept, monkeypatch, capsys, name, dataset
@@ -88,3 +96,24 @@ def test_missing_recordings_are_named_before_any_work(
     asked = pages(monkeypatch)
     assert main(["record", CHAPTER, name]) == 2
     assert dataset in capsys.readouterr().err and not asked
+
+
+def test_a_run_on_real_people_is_kept_without_this_computers_paths(
+    kept, recorded, monkeypatch
+):
+    monkeypatch.setenv("MEBOOK_DATA", str(data := recorded("n170_faces").parent))
+    small = {"profile": "smoke", "n_jobs": 1}
+    one = record.REPLICATIONS["n170"]
+    monkeypatch.setitem(
+        record.REPLICATIONS, "n170", replace(one, parameters=one.parameters | small)
+    )
+    others = sha256(kept / CHAPTER / "people/n1")
+    assert main(["record", "n170"]) == 0
+    run = published(CHAPTER).people["n170"]
+    text = (run.folder / "results.json").read_text("utf-8")
+    assert (
+        run.results["parameters"]["profile"] == "smoke" and len(run["recordings"]) == 40
+    )
+    assert str(data) not in text and str(places.cache_folder()) not in text
+    assert run.map("gGS_energy").get_fdata().max() > 1
+    assert sha256(kept / CHAPTER / "people/n1") == others

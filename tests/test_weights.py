@@ -17,6 +17,7 @@ from mebook.data.recordings.recording import Recording
 from mebook.data.simulate import noise, people, resting
 from mebook.data.simulate.artefacts import draw_artefacts
 from mebook.press.cli import main
+from mebook.steps.sessions import analytic_signal
 from mebook.studies.luckhoo2014 import cohort, theory, variants
 
 CHAPTER = "weights-normalisation"
@@ -164,3 +165,29 @@ def test_recorded_alpha_peaks_in_posterior_cortex(recorded, tmp_path):
     removed = pd.read_csv(out / "tables/recordings.csv").mains.sum()
     assert f" {removed} mains components were removed" in results["summary"]["methods"]
     assert "It takes six subjects" in page and not re.search(r"\bSimulated", page)
+
+
+def test_variants_give_what_algebra_says(group):
+    p = settings_of(CHAPTER)
+    k = (
+        next(k for k, reading in enumerate(group.readings) if reading.facts["blink"])
+        // 2
+    )
+    one = variants._Subject(p, cohort.simulated(p)[k])
+    closed, opened = variants._remedied(one)
+
+    def ratio(name):
+        return closed[name] / opened[name]
+
+    assert relative_error(closed["raw"], group.maps["raw", "mean"][k, 0]) < 1e-6
+    assert np.allclose(ratio("common normalisation"), ratio("raw"))
+    first, second = one.cleaned_alike()
+    assert np.array_equal(first.clean, second.clean)
+    assert first.rank == np.linalg.matrix_rank(first.clean) < one.read[0].rank
+    # With the same data, taking out a dimension can only raise the minimal variance.
+    whole, fewer = (
+        one.raw(0, s, analytic_signal(s, p.band), 0)[0] for s in (one.read[0], first)
+    )
+    assert np.median(fewer / whole) > 1
+    same, _ = variants._recleaned(one)
+    assert np.array_equal(same["only the cleaning differs"], same["as in the paper"])

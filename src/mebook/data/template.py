@@ -7,7 +7,7 @@ from those of the ICBM152 image that maps are drawn on.
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Literal
+from typing import Any, Literal
 
 import mne
 import nibabel
@@ -44,6 +44,13 @@ class Grid:
 
     cells: Array  # (points, 3) whole lattice coordinates
     spacing: float  # m
+
+    @classmethod
+    def of_image(cls, image: Any) -> tuple["Grid", Array]:
+        """The points at which an `image` of ours is not zero, and its values there."""
+        data, step = np.asarray(image.get_fdata()), image.affine[0, 0]
+        corner = np.rint(image.affine[:3, 3] / step).astype(int)
+        return cls(np.argwhere(data) + corner, step / 1e3), data[data != 0]
 
     @property
     def mni(self) -> Array:

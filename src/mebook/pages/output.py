@@ -108,7 +108,8 @@ def table(frame: pd.DataFrame, digits: int = 3, title: str = "") -> dict[str, st
 
     shown = frame.rename(columns=heading)
     options = {"index": False, "float_format": number, "na_rep": "n/a"}
-    html = shown.to_html(border=0, classes="mebook-table", justify="left", **options)
+    classes = "mebook-table" + " mebook-verdicts" * ("verdict" in frame)
+    html = shown.to_html(border=0, classes=classes, justify="left", **options)
     # MathJax must not take a dollar sign or backslash in a user's label for maths.
     above = f'<p class="mebook-caption">{escape(title)}</p>' * bool(title)
     html = f'<div class="tex2jax_ignore mathjax_ignore">{above}{html}</div>'

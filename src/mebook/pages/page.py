@@ -4,7 +4,7 @@ import ast
 import inspect
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -24,8 +24,8 @@ from mebook.figures.sensors import sensors_and_head
 from mebook.pages import output, widgets
 from mebook.running.cohort import Cohort
 from mebook.running.workers import close_pool
-from mebook.studies import catalogue
-from mebook.studies.claims import Claim, claims_table
+from mebook.studies import catalogue, replications
+from mebook.studies.claims import claims_table
 from mebook.studies.outputs import Outputs
 from mebook.studies.published import Published, published
 from mebook.studies.study import Analyse, Exhibit, Study
@@ -240,9 +240,17 @@ class Page:
                 self.view(one.content, one.caption)
 
     def verdicts(self) -> None:
-        """Show the verdicts of the run at the published size."""
-        claims = self.recorded.results["claims"] if self.recorded else []
-        display(output.table(claims_table(Claim(**one) for one in claims)), raw=True)
+        """Show the recorded verdicts: on real people, if they test a claim, then simulated."""
+        real, rows = replications.verdicts(self.chapter), []
+        for claim in self.recorded.claims if self.recorded else []:
+            own = [
+                replace(one, ours=f"{label}: {one.ours}")
+                for label, one in real.get(claim.id, ())
+                if one.verdict != "not run"
+            ]
+            first, *rest = *own, claim
+            rows += [first, *(replace(one, id="", paper="", rule="") for one in rest)]
+        display(output.table(claims_table(rows)), raw=True)
 
     def finish(self) -> None:
         """Judge the paper's claims, write results.json, and end the worker processes."""

@@ -38,10 +38,11 @@ def build(
         for chapter in CHAPTERS
     }
     for name, dataset in manifest.datasets().items():
-        if not dataset.optional and (lacking := dataset.lacking()):
+        lacking = [] if dataset.optional else dataset.lacking()
+        if lacking and any(file.local.exists() for file in dataset.files):
             print(
-                f"{name}: {lacking[0].path} is {lacking[0].state()}, so the book will "
-                f"leave this recording out. To get it: mebook data fetch {name}",
+                f"{name}: {lacking[0].path} is {lacking[0].state()}, so the analysis pages "
+                f"will leave this recording out. To mend: mebook data fetch {name}",
                 file=sys.stderr,
             )
     with (

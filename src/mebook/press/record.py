@@ -170,7 +170,7 @@ def _people(name: str) -> Path:
             [Path(scratch, m) for m in outcome["maps"]],
         )
     if name == cover.SHOWN:
-        cover.draw(places.content() / "book" / "finding.png")
+        cover.draw(places.content() / "book" / cover.NAME)
     return folder
 
 

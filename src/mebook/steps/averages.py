@@ -157,8 +157,8 @@ class Outcome:
     energy : array, shape (n_vertices,)
         In nAm².
     row : dict
-        The subject, condition, free energy and convergence; in a simulation also the
-        peak's distance from the source.
+        The subject, condition, free energy, convergence, and the share of the energy that
+        is posterior uncertainty; in a simulation also the peak's distance from the source.
     """
 
     energy: Array
@@ -185,16 +185,25 @@ class Sources:
         courses = self.inversion.time_courses
         return on_fsaverage(mesh, courses, times[0], float(np.diff(times).mean()))
 
-    def summed_up(self, contrast: tuple[float, float]) -> Outcome:
-        """The energy under a Gaussian whose half-height points (s) are `contrast` (Eq. 9)."""
+    def summed_up(
+        self, contrast: tuple[float, float], uncertainty: bool = True
+    ) -> Outcome:
+        """The energy under a Gaussian whose half-height points (s) are `contrast` (Eq. 9).
+
+        Without `uncertainty`, it is that of the posterior mean alone.
+        """
         recording, inversion = self.subject.recording, self.inversion
-        energy = inversion.energy(contrast) * (inversion.unit * 1e9) ** 2
-        energy = energy.astype(np.float32)
+        of_mean = inversion.energy(contrast, uncertainty=False)
+        whole = inversion.energy(contrast) if uncertainty else of_mean
+        energy = (whole * (inversion.unit * 1e9) ** 2).astype(np.float32)
         row = {
             "subject": recording.subject,
             "condition": recording.condition,
             "free_energy": self.free_energy,
             "converged_percent": 100.0 * inversion.converged,
+            "uncertain_percent": 100 * (1 - of_mean.sum() / whole.sum())
+            if whole.any()
+            else 0.0,
         }
         if recording.truth is not None:
             peak = self.subject.head.mesh.vertices[energy.argmax()]

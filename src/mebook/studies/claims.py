@@ -48,6 +48,12 @@ class Claim:
     rule: str = ""  # the core, in words
     missed: str = ""  # the details that do not hold
 
+    @property
+    def in_full(self) -> str:
+        """What we found, and the details that keep it from being reproduced."""
+        partly = self.verdict == "partly" and bool(self.missed)
+        return self.ours + f" Not met: {self.missed}." * partly
+
 
 def judged(
     paper: Mapping[str, Stated], outcomes: Iterable[Outcome], data: str = "simulated"
@@ -86,9 +92,7 @@ def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
         {
             "": claim.id,
             "the paper": claim.paper + f" Core: {claim.rule}" * bool(claim.rule),
-            "ours": f"{claim.data.capitalize()}. {claim.ours}".removeprefix(". ")
-            + f" Not met: {claim.missed}."
-            * (claim.verdict == "partly" and bool(claim.missed)),
+            "ours": f"{claim.data.capitalize()}. {claim.in_full}".removeprefix(". "),
             "verdict": claim.verdict + " (shown)" * claim.shown,
         }
         for claim in claims

@@ -9,6 +9,7 @@ import pandas as pd
 
 from mebook.base import places
 from mebook.base.results import read_csv
+from mebook.studies.claims import Claim
 
 CALIBRATION = "calibration"  # recorded like a chapter
 
@@ -25,6 +26,10 @@ class Published:
     @property
     def results(self) -> dict[str, Any]:
         return json.loads((self.folder / "results.json").read_text("utf-8"))
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [Claim(**one) for one in self.results["claims"]]
 
     @property
     def people(self) -> dict[str, "Published"]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mebook.data.groups import REST
+from mebook.studies.claims import Claim
+from mebook.studies.published import published
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ _NOVEL = {"study": "study.csv", "conditions": "novel,standard"}
 REPLICATIONS = {
     "alpha": Replication(
         "weights-normalisation",
-        "Alpha",
+        "Resting alpha",
         REST,
         {"study": "study.csv", "profile": "paper", "experiments": "all"},
         "W4 W5",
@@ -106,3 +108,21 @@ REPLICATIONS = {
 def of(chapter: str) -> dict[str, Replication]:
     """A chapter's replications, by name."""
     return {name: one for name, one in REPLICATIONS.items() if one.chapter == chapter}
+
+
+def verdicts(chapter: str) -> dict[str, list[tuple[str, Claim]]]:
+    """For each claim, the recorded verdicts on real people with their runs' labels.
+
+    If no run could test it, there is one entry, which says what would.
+    """
+    run = published(chapter)
+    tested: dict[str, list[tuple[str, Claim]]] = {}
+    untested: dict[str, list[tuple[str, Claim]]] = {}
+    people = run.people if run else {}
+    for name, one in of(chapter).items():
+        for claim in people[name].claims if name in people else ():
+            if claim.verdict == "not run":
+                untested.setdefault(claim.id, [("", claim)])
+            elif claim.id in one.claims.split():
+                tested.setdefault(claim.id, []).append((one.label, claim))
+    return untested | tested

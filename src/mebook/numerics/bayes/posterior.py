@@ -51,7 +51,10 @@ class Inversion:
         return self.unit * self.sources @ self.temporal_modes.T
 
     def energy(
-        self, window: tuple[float, float], band: tuple[float, float] | None = None
+        self,
+        window: tuple[float, float],
+        band: tuple[float, float] | None = None,
+        uncertainty: bool = True,
     ) -> Array:
         """The expected energy of a contrast, posterior uncertainty included.
 
@@ -61,6 +64,8 @@ class Inversion:
             In seconds: the half-height points of a Gaussian, at least 8 ms apart.
         band : (float, float), optional
             In Hz, for the energy of oscillations under that Gaussian.
+        uncertainty : bool
+            False leaves the energy of the posterior mean alone.
 
         Returns
         -------
@@ -68,6 +73,9 @@ class Inversion:
             In the units of `power`.
         """
         contrast = self.temporal_modes.T @ contrast_weights(self.times, window, band)
+        of_mean = ((self.sources @ contrast) ** 2).sum(1)
+        if not uncertainty:
+            return of_mean
         correlations = (
             self.temporal_modes.T
             @ temporal_covariance(self.times)
@@ -75,9 +83,7 @@ class Inversion:
         )
         # Litvak and Friston's Eq. 9 has the correlations here; SPM has their inverse.
         uncertain = np.trace(contrast.T @ inverse(correlations)[0] @ contrast)
-        return ((self.sources @ contrast) ** 2).sum(1) + np.maximum(
-            self.variance, 0
-        ) * uncertain
+        return of_mean + np.maximum(self.variance, 0) * uncertain
 
 
 def contrast_weights(

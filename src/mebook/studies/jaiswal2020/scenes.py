@@ -133,8 +133,8 @@ class Scene:
                 n = min(n, len(data.usable) - int(data.usable[::-1].argmax()))
             return data.samples[:, :n], data.sfreq
         rng = random(self.key.seed, "toolboxes", "rest")
-        n = self.key.duration * self.key.sfreq
-        return evoked.resting_background(rng, self.person, round(n)), self.key.sfreq
+        n = round(self.key.duration * self.key.sfreq)
+        return evoked.resting_background(rng, self.person, n), self.key.sfreq
 
     @cached_property
     def mixings(self) -> dict[str, Array]:

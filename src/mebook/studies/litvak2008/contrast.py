@@ -1,7 +1,8 @@
-"""Past the paper: two conditions under one prior. Its clusters, and its false alarms."""
+"""Past the paper: two conditions under one prior. Clusters, noise and false alarms."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from mebook.base.seeds import random
 from mebook.base.textfile import folded
 from mebook.data.template import Grid
 from mebook.numerics.arrays import Array
+from mebook.numerics.stats import intervals
 from mebook.numerics.stats.permutation import PairedTest
 from mebook.studies.litvak2008 import cohort
 from mebook.studies.litvak2008.nulls import judged
@@ -19,6 +21,7 @@ from mebook.studies.litvak2008.settings import Settings
 from mebook.studies.litvak2008.tables import imager_of
 from mebook.studies.study import Analyse
 
+_TOSSES = 5  # for each group
 _PLACE = ["x_mm", "y_mm", "z_mm"]
 _COLUMNS = ["scheme", "more_in", "volume_cm3", "peak_t", "corrected_p", *_PLACE]
 _LARGEST = [f"largest_{name}" for name in _PLACE]
@@ -42,7 +45,7 @@ def clusters(
         return (voxels[labels == k] for k in range(n))
 
     for scheme, test in tests.items():
-        own = []
+        own: list[list[Any]] = []
         for label, significant in zip(
             conditions, (test.rises(), test.falls()), strict=True
         ):
@@ -67,13 +70,48 @@ def clusters(
     return pd.DataFrame(rows, columns=[*_COLUMNS, *_LARGEST])
 
 
+def loudness(settings: Settings) -> pd.DataFrame:
+    """The first condition's power at the sensors over the second's, with its 95 % interval.
+
+    Before the stimulus, that is the ratio of their noise.
+    """
+    averages, powers = cohort.averages(settings), []
+    for k in range(len(averages)):
+        recording = averages[k]
+        names, times = list(recording.channels), recording.data.times
+        scaled = recording.projector(names) / recording.noise_levels(names)[:, None]
+        x = scaled @ recording.data.get_data(names)
+        inside = x[:, (times >= settings.window[0]) & (times <= settings.window[1])]
+        powers.append(
+            {
+                "subject": recording.subject,
+                "condition": folded(recording.condition),
+                "before the stimulus": x[:, times < 0].var(1).mean()
+                if (times < 0).sum() > 4
+                else np.nan,
+                "the window": np.mean(inside**2),
+                "the window, less its mean": inside.var(1).mean(),
+            }
+        )
+    means = pd.DataFrame(powers).groupby(["condition", "subject"]).mean()
+    first, second = (means.loc[folded(name)] for name in settings.conditions or ())
+    logs = np.log(first.where(first > 0) / second.where(second > 0))
+    return pd.DataFrame(
+        {"time": name}
+        | intervals.Estimate(*np.exp(intervals.mean(x))).named(
+            "power_ratio", "low", "high"
+        )
+        for name, x in logs.items()
+    )
+
+
 def swapped_labels(
     settings: Settings, analyse: Analyse, alone: Sequence[Any], groups: list[list[int]]
 ) -> pd.DataFrame:
     """For each group and scheme: is the test significant after a coin has labelled each pair?
 
     The coin also decides the order in which a person's averages reach `analyse`. They get
-    one prior from both labels, as in the analysis, and then a prior for each label.
+    one prior from both labels, as in the analysis, and once a prior for each label.
     """
     averages, cases = cohort.averages(settings), cohort.by_person(settings)
     sides = [folded(name) for name in settings.conditions or ()]
@@ -84,31 +122,31 @@ def swapped_labels(
     orders = [averages[pair[::step]] for pair in pairs for step in (1, -1)]
     own = settings.each("Both orders", analyse, orders)
     rng, units = random(settings.seed, "swapped labels"), []
-    for number, group in enumerate(groups):
+    for toss, (number, group) in product(range(_TOSSES), enumerate(groups)):
         coins = list(zip(group, rng.integers(2, size=len(group)), strict=True))
         members = [k for person, coin in coins for k in pairs[person][:: 1 - 2 * coin]]
         energies = {
             s: [[one.energy for one in own[2 * k + coin][s]] for k, coin in coins]
             for s in ("MN", "GS", "ARD")
         }
-        units.append((number, averages[members], energies))
+        units.append(({"group": number, "toss": toss}, averages[members], energies))
     found = settings.each("Swapped labels", partial(_test, settings, analyse), units)
     return pd.DataFrame([row for rows in found for row in rows])
 
 
 def _test(settings: Settings, analyse: Analyse, unit: Any) -> list[dict[str, Any]]:
-    number, members, own = unit
-    both, first, second = (analyse(x) for x in (members, members[::2], members[1::2]))
+    labels, members, own = unit
     energies = {("from both", s): x for s, x in own.items()}
-    for s in ("GS", "ARD"):
-        for prior, pairs in {
-            "from both": zip(both[s][::2], both[s][1::2], strict=True),
-            "for each": zip(first[s], second[s], strict=True),
-        }.items():
-            energies[prior, f"g{s}"] = [[a.energy, b.energy] for a, b in pairs]
+    both = analyse(members)
+    halves = {"from both": [{s: x[k::2] for s, x in both.items()} for k in (0, 1)]}
+    if not labels["toss"]:
+        halves["for each"] = [analyse(members[k::2]) for k in (0, 1)]
+    for (prior, (first, second)), s in product(halves.items(), ("GS", "ARD")):
+        pairs = zip(first[s], second[s], strict=True)
+        energies[prior, f"g{s}"] = [[a.energy, b.energy] for a, b in pairs]
     rows = []
     for (prior, scheme), x in energies.items():
         images = imager_of(settings).images(x)
-        labels = {"group": number, "prior": prior, "scheme": scheme}
-        rows.append(labels | judged(images[:, 0] - images[:, 1]))
+        found = judged(images[:, 0] - images[:, 1])
+        rows.append(labels | {"prior": prior, "scheme": scheme} | found)
     return rows

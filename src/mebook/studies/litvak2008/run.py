@@ -19,8 +19,10 @@ from mebook.studies.litvak2008 import (
     contrast,
     idea_figures,
     nulls,
+    people_figures,
     result_figures,
     step_figures,
+    uncertainty,
     variants,
     verdicts,
 )
@@ -93,7 +95,7 @@ def median_nerve(
 
 
 class Run(Study):
-    FIGURES = (idea_figures, step_figures, result_figures)
+    FIGURES = (idea_figures, step_figures, result_figures, people_figures)
 
     tests: Mapping[str, PairedTest] = {}  # of two conditions, over all subjects
 
@@ -133,6 +135,7 @@ class Run(Study):
             errors = inversions.groupby("scheme").error_mm.median()
             out.metrics["median_error_mm"] = errors.to_dict()
         grid = imager_of(p).grid
+        self._warn_of_uncertainty(inversions)
         if p.study:
             out.table("energy_peaks", energy_peaks(p, alone, groups, together))
         if p.conditions:
@@ -152,6 +155,15 @@ class Run(Study):
             "energy relative to its mean over the mesh, averaged over the first group",
         )
         return found.mean_images
+
+    def _warn_of_uncertainty(self, inversions: pd.DataFrame) -> None:
+        shares = inversions.groupby("scheme").uncertain_percent.median()
+        if listed := ", ".join(f"{s} {x:.0f}%" for s, x in shares.items() if x > 50):
+            self.out.warn(
+                f"Most of the energy is posterior uncertainty, and not response, for: {listed}. "
+                "Such a map says little about place. A low sampling rate causes that. To leave "
+                "the term out, use summed_up(p.bell, uncertainty=False) in analyse."
+            )
 
     @property
     def _tested(self) -> str:
@@ -183,14 +195,12 @@ class Run(Study):
             ),
         ]:
             out.maps(grid, {f"{s}_conditions_{name}": x for s, x in maps.items()}, unit)
-        facts = out.tables["recordings"]
-        trials = facts.trials.groupby(facts.condition).median()
-        if p.study and trials.max() > 1.5 * trials.min():
+        before = out.table("loudness", contrast.loudness(p)).iloc[0]
+        if before.low > 1.2 or before.high < 1 / 1.2:
             out.warn(
-                f"“{trials.idxmin()}” has a median of {trials.min():g} trials, and "
-                f"“{trials.idxmax()}” {trials.max():g}. An average of fewer trials holds more "
-                "noise, which counts as energy and can look like an effect. Average as many of "
-                "each, or run the same test on a window before the stimulus."
+                f"Before the stimulus, “{p.conditions[0]}” has {before.power_ratio:.2g} times the "
+                f"power of “{p.conditions[1]}”. Noise counts as energy, so the test can be "
+                "significant with no difference in the response. Average as many trials of each."
             )
 
     def public(self, analyse: Analyse) -> Iterator[Exhibit]:  # type: ignore[override]
@@ -215,6 +225,15 @@ class Run(Study):
                 result_figures.swapped_labels(self.out.table("swapped_labels", table)),
                 "The share of groups with a significant voxel after each person's labels were "
                 "swapped or not at random. That takes six subjects.",
+            )
+        if p.study and p.all_experiments:
+            for name, table in uncertainty.mean_alone(p, self.cases(), groups).items():
+                self.out.table(name, table)
+            yield Exhibit(
+                "mean_alone",
+                self.out.tables["mean_alone"].head(10),
+                "Minimum norm without its uncertainty: the first groups' peak t, and the MNI "
+                "place of their largest energy.",
             )
         if p.study or p.conditions:
             return

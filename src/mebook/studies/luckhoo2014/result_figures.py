@@ -1,5 +1,8 @@
 """The figures of the group's results."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
@@ -14,6 +17,7 @@ from mebook.figures.style import (
     SKY,
     panels,
 )
+from mebook.numerics.arrays import Array
 from mebook.studies.luckhoo2014 import remedies
 from mebook.studies.luckhoo2014.group import Group
 
@@ -61,25 +65,31 @@ def t_maps(voxels: pd.DataFrame, threshold: float) -> Figure:
 
 def ratio_maps(group: Group) -> Figure:
     """The mean envelope's ratio between conditions, with no threshold."""
-    ratios = {weights: group.ratio(weights) for weights in group.kinds}
-    limit = max(np.exp(np.nanmax(np.abs(np.log(list(ratios.values()))))), 1.1)
-    figure, axes = panels(len(ratios), 5, 1.5 * len(ratios))
-    for row, (weights, ratio) in zip(axes, ratios.items(), strict=True):
-        image = anatomy.slice_row(
-            row,
-            group.grid,
-            weights.capitalize(),
-            ratio,
-            cmap="RdBu_r",
-            norm=LogNorm(1 / limit, limit),
-            alpha=0.8,
-        )
+    rows = {kind.capitalize(): (group.grid, group.ratio(kind)) for kind in group.kinds}
     label = " / ".join(name[:14] for name in group.conditions).replace("$", r"\$")
-    bar = figure.colorbar(image, ax=axes, label=label, aspect=17)
+    return _ratio_rows(rows, label)
+
+
+def ratio_slices(images: Mapping[str, Any], label: str) -> Figure:
+    """`ratio_maps` for NIfTI images of ratios, a row each."""
+    return _ratio_rows({name: Grid.of_image(x) for name, x in images.items()}, label)
+
+
+def _ratio_rows(rows: Mapping[str, tuple[Grid, Array]], label: str) -> Figure:
+    limit = max(1.1, *(np.exp(np.nanmax(np.abs(np.log(x)))) for _, x in rows.values()))
+    figure, axes = panels(len(rows), 5, 1.5 * len(rows))
+    norm = LogNorm(1 / limit, limit)
+    for row, (name, (grid, ratio)) in zip(
+        axes.reshape(-1, 5), rows.items(), strict=True
+    ):
+        image = anatomy.slice_row(
+            row, grid, name, ratio, cmap="RdBu_r", norm=norm, alpha=0.8
+        )
+    bar = figure.colorbar(image, ax=axes, label=label, aspect=8.5 * len(rows))
     ticks = np.geomspace(1 / limit, limit, 5)
     bar.set_ticks(list(ticks), labels=[f"{tick:.2f}" for tick in ticks])
     bar.minorticks_off()
-    anatomy.title_slices(axes[0])
+    anatomy.title_slices(axes.flat[:5])
     return figure
 
 

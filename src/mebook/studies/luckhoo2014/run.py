@@ -175,10 +175,12 @@ class Run(Study):
         tests = self.out.tables["tests"].query("envelope == 'mean'")
         volumes = " ".join(
             f"With {row.weights} weights, the mean envelope rises significantly in "
-            f"{row.rising_cm3:.0f} cm³ and falls in {row.falling_cm3:.0f} cm³."
+            f"{row.rising_cm3:.0f} cm³ and falls in {row.falling_cm3:.0f} cm³ "
+            f"(smallest corrected p = {row.smallest_p:.2g})."
             for row in tests.itertuples()
         )
-        return [*found, volumes]
+        counts = f"Volumes count only the voxels with |t| > {p.t_threshold:g}."
+        return [*found, f"{volumes} {counts}"]
 
     def methods(self) -> str:
         p, group = self.settings, self.group

@@ -94,7 +94,8 @@ def _covariance(signal: Array) -> Array:
 
 def _regularised(one: _Subject) -> Iterator[Maps]:
     for k, session in enumerate(one.cleaned):
-        signal, maps = analytic_signal(session, one.p.band), {}
+        signal = analytic_signal(session, one.p.band)
+        maps: Maps = {}
         for reg in REGS:
             mean, divisor = one.raw(k, session, signal, reg)
             maps |= {(reg, "raw"): mean, (reg, "normalised"): mean / divisor}
