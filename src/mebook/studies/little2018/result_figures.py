@@ -309,8 +309,12 @@ def brains(table: pd.DataFrame) -> Figure:
 
 
 def decoys(table: pd.DataFrame, algorithm: str) -> Figure:
-    """Each decoy's free energy and fit, minus the given cortex's: a row a kind of data."""
-    table = table[(table.algorithm == algorithm) & (table.mesh != GIVEN)]
+    """Each decoy's free energy and fit, minus the given cortex's: a row a kind of data.
+
+    Harmonic 1 is left out, because its loss would hide the others.
+    """
+    table = table[table.algorithm == algorithm]
+    table = table[~table.mesh.isin([GIVEN, "harmonic 1"])]
     kinds = list(table.groupby("data", sort=False))
     figure, axes = panels(len(kinds), 2, 2.9 * len(kinds), sharey=True)
     for row, (data, own) in zip(axes.reshape(-1, 2), kinds, strict=True):

@@ -92,8 +92,8 @@ class Run(Study):
             out.warn(
                 "Some recordings have no subjects_dir, so the template stands in for their "
                 "cortex. It is not those people's true mesh, and the HDH then says little "
-                "about a method. By free energy it is high even so: a rougher mesh scores "
-                "better, whether or not its folds are the person's."
+                "about a method. It can be high even so, above all by free energy: a rougher "
+                "mesh scores better, whether or not its folds are the person's."
             )
         if any(r.facts["rank"] < len(r.sensors) for r in readings):
             out.warn(
