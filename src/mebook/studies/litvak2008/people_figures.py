@@ -31,9 +31,10 @@ def peak_places(
             view.add_markers(
                 np.array(list(counts.index)),
                 COLOURS[scheme.split(",")[0]],
-                600 * counts.to_numpy() / counts.sum(),
+                360 * counts.to_numpy() / counts.sum(),
                 alpha=0.75,
                 linewidths=0,
+                clip_on=False,
             )
             view.add_markers(np.array(targets[title]), "black", 50, marker="+")
     return figure

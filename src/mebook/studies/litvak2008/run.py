@@ -161,8 +161,8 @@ class Run(Study):
         if listed := ", ".join(f"{s} {x:.0f}%" for s, x in shares.items() if x > 50):
             self.out.warn(
                 f"Most of the energy is posterior uncertainty, and not response, for: {listed}. "
-                "Such a map says little about place. A low sampling rate causes that. To leave "
-                "the term out, use summed_up(p.bell, uncertainty=False) in analyse."
+                "That can move a map's peak and inflate its t. A low sampling rate causes it. "
+                "To leave the term out, use summed_up(p.bell, uncertainty=False) in analyse."
             )
 
     @property
