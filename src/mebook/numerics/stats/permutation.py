@@ -109,7 +109,7 @@ def peak_test(
 ) -> PairedTest:
     """Test whether differences (subjects, voxels) have mean zero, voxel by voxel.
 
-    Each `t_map` value is compared with the largest |t| in the brain under flipped signs.
+    Each `t_map` value is compared with the largest absolute t in the brain under flipped signs.
     Unlike a cluster's, a voxel's significance then speaks of that voxel.
     """
     differences = checked("differences", differences, "subjects", "voxels")
