@@ -41,12 +41,14 @@ def _section(chapter: str) -> str:
         any(one.verdict != "not run" for _, one in real.get(claim.id, ()))
         for claim in counted
     )
-    counts = Counter(claim.verdict for claim in counted)
-    listed = ", ".join(f"{counts[v]} {v}" for v in get_args(Verdict) if counts[v])
+    judged = [one for claim in counted for _, one in real.get(claim.id, ())]
+    on_people = _tally([one for one in judged if one.verdict != "not run"])
     lines = [
         title,
-        f"\nOf {len(counted)} claims that count, real people test {n_real}. In the simulation: "
-        f"{listed}. {{doc}}`The findings <chapters/{chapter}/findings>` give the reasons.\n",
+        f"\nOf {len(counted)} claims that count, real people test {n_real}"
+        + f". Their verdicts: {on_people}" * bool(n_real)
+        + f". The simulation's: {_tally(counted)}. "
+        f"{{doc}}`The findings <chapters/{chapter}/findings>` give the reasons.\n",
         "```{table}\n:class: mebook-scorecard\n",
         "| The paper | Real people | Simulation |\n|---|---|---|",
     ]
@@ -59,6 +61,11 @@ def _section(chapter: str) -> str:
         note = _seeds(claim, smaller.get(claim.id, []))
         lines.append(f"| {paper} | {people} | {_cell(claim, note=note)} |")
     return "\n".join([*lines, "```"])
+
+
+def _tally(claims: list[Claim]) -> str:
+    counts = Counter(claim.verdict for claim in claims)
+    return ", ".join(f"{counts[v]} {v}" for v in get_args(Verdict) if counts[v])
 
 
 def _seeds(claim: Claim, others: list[str]) -> str:
@@ -75,7 +82,10 @@ def _cell(claim: Claim, label: str = "", note: str = "") -> str:
         f'<span class="mebook-{claim.verdict.replace(" ", "-")}">{claim.verdict}</span>'
     )
     if claim.verdict == "not run":
-        return f"{badge} <small>{as_text(claim.ours)}</small>"
+        needs = claim.ours.partition(":")[0].rstrip(
+            "."
+        )  # the rest is for a run's report
+        return f"{badge} <small>{as_text(needs)}.</small>"
     named = f" {as_text(label)}" * bool(label)
     return (
         f"<details><summary>{badge}{named}</summary> <small>{as_text(claim.in_full)}</small>"

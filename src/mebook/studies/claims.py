@@ -1,5 +1,6 @@
 """A paper's claims, and the one rule that turns checks into a verdict."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -52,7 +53,8 @@ class Claim:
     def in_full(self) -> str:
         """What we found, and the details that keep it from being reproduced."""
         partly = self.verdict == "partly" and bool(self.missed)
-        return self.ours + f" Not met: {self.missed}." * partly
+        ours = re.sub(r"(?<= )-(?=\d)", "−", self.ours)
+        return ours + f" Not met: {self.missed}." * partly
 
 
 def judged(

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from mebook.figures.style import (
     BLUE,
@@ -66,11 +67,10 @@ def folding(
 
 def _signed_log(ax: Axes, values: Any) -> None:
     """The smoothest mesh loses hundreds of times what the finest does."""
-    ax.set_yscale(
-        "symlog",
-        linthresh=10
-        ** np.floor(np.log10(np.abs(np.asarray(values)).max() / 100 + 1e-12)),
-    )
+    linear = 10 ** np.floor(np.log10(np.abs(np.asarray(values)).max() / 100 + 1e-12))
+    ax.set_yscale("symlog", linthresh=linear)
+    decades = linear * 10.0 ** np.arange(4)
+    ax.yaxis.set_major_locator(FixedLocator([*-decades[::-1], 0, *decades]))
     ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "−"))
     ax.axhline(0, color="black", lw=0.6)
 

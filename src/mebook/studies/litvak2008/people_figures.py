@@ -81,6 +81,8 @@ def _glass(ax: Any, image: Any, **colours: Any) -> Any:
         figure=ax.figure,
         colorbar=False,
         annotate=False,
+        threshold=1e-6,
+        resampling_interpolation="nearest",
         **colours,
     )
 

@@ -99,6 +99,8 @@ def contrast_maps(grid: Grid, maps: dict[str, Array], label: str) -> Figure:
             vmin=-high,
             vmax=high,
             plot_abs=False,
+            threshold=1e-6 * high,
+            resampling_interpolation="nearest",
             annotate=False,
         )
         if values.any():
