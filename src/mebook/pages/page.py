@@ -199,7 +199,12 @@ class Page:
             )
         shown = list(readings)[: None if self.settings.study else 4]
         which = "Every recording." if self.settings.study else "The first recordings."
-        self.view(report.facts_table(shown), which)
+        facts = report.facts_table(shown)
+        if (
+            facts.anatomy.nunique() == 1
+        ):  # its long text would push the rest off the page
+            which += f" Anatomy: {facts.pop('anatomy').iloc[0]}."
+        self.view(facts, which)
         if len(left_out := report.left_out_table(shown)):
             self.view(left_out, "The channels that were left out.")
 

@@ -94,6 +94,16 @@ REPLICATIONS = {
         n_groups=1,
         experiments=False,
     ),
+    # A second count of false alarms, because one of the first lay well above 5 %.
+    "reseeded": _evoked(
+        "Novel − standard, seed 1",
+        "auditory-oddball",
+        "",
+        "",
+        **_NOVEL,
+        window="0.2,0.3",
+        seed=1,
+    ),
     # The paper's people had their eyes open.
     "template": Replication(
         "mesh-benchmark",

@@ -155,9 +155,7 @@ def _t4(e: Evidence) -> Outcome:
     others = {
         f"a rise in {NAMES[k]}": x.low > 0 for k, x in rises.items() if k != "spm"
     }
-    steady = {
-        "a rise of 5 mm is ruled out in SPM12": rises["spm"].high < _MEANINGFUL_MM
-    }
+    steady = {"ruling out a rise of 5 mm in SPM12": rises["spm"].high < _MEANINGFUL_MM}
     ours = (
         f"Change in mean error (mm) from 3-12 dB to above 15: {_listed(rises, '+.0f')}."
     )

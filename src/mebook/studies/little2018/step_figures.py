@@ -84,7 +84,7 @@ def first_fold(folds: Folds) -> Figure:
     left.set_title(f"{len(fold.hidden)} of {len(names)} hidden", loc="center")
     right.plot(1e3 * np.arange(len(fold.modes)) / rest.data.sfreq, fold.modes[:, :4])
     right.set(xlabel="Time in the epoch (ms)", ylabel="Weight")
-    right.set_title(f"The first of {fold.modes.shape[1]} temporal modes")
+    right.set_title(f"The leading temporal modes, of {fold.modes.shape[1]}")
     return figure
 
 

@@ -163,7 +163,11 @@ def _r3(e: Evidence) -> Outcome:
         "both above MSP": min(mmn, lor) > msp,
     }
     ours = "; ".join(f"{name} {e.in_words(table)}" for name, table in tables.items())
-    return Finding(f"HDH: {ours}.", ebb > msp, details)
+    return Finding(
+        f"HDH on the {len(meshes) - 1} meshes that all four have: {ours}.",
+        ebb > msp,
+        details,
+    )
 
 
 def _r4(e: Evidence) -> Outcome:

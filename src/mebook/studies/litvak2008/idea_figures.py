@@ -41,7 +41,7 @@ def schematic() -> Figure:
     def arrow(start: tuple[float, float], end: tuple[float, float]) -> None:
         ax.annotate("", end, start, arrowprops={"arrowstyle": "->", "color": GREY})
 
-    for y, i in [(2.6, "1"), (1.5, "2"), (0.4, "N")]:
+    for y, i in [(2.6, "1"), (1.5, "2"), (0.4, "m")]:
         box(0.6, y, f"$Y_{i},\\ L_{i}$")
         box(2.4, y, f"$A_{i}Y_{i}$")
         box(7.5, y, f"$\\nu_{i}^P L_{i}UL_{i}^\\top+\\nu_{i}^C I$")

@@ -127,7 +127,7 @@ def g3(t: pd.DataFrame) -> Finding:
     )
     details = {
         "GS above ARD": search.low > 0,
-        "an interaction of half the constraints' effect is ruled out": both.within(
+        "ruling out an interaction of half the constraints' effect": both.within(
             constraints.value / 2
         ),
     }
@@ -162,7 +162,7 @@ def g6(distance: pd.DataFrame) -> Finding:
     gs, ard = (intervals.mean(distance[f"g{s}"] - distance[s]) for s in ("GS", "ARD"))
     both = anova(distance)["interaction"]
     details = {
-        "for GS, half of ARD's change is ruled out": gs.within(abs(ard.value) / 2),
+        "ruling out half of ARD's change for GS": gs.within(abs(ard.value) / 2),
         "the interaction": both.sign > 0,
         "gARD is tightest": distance.mean().idxmin() == "gARD",
     }

@@ -55,6 +55,18 @@ def t_maps(voxels: pd.DataFrame, threshold: float) -> Figure:
         image = anatomy.slice_row(
             row, grid, label, values, cmap=anatomy.SIGNED, vmin=-limit, vmax=limit
         )
+        if np.isnan(values).all():
+            box = {"color": "white", "alpha": 0.85}
+            note = "No voxel passes"
+            row[2].text(
+                0.5,
+                0.5,
+                note,
+                ha="center",
+                bbox=box,
+                transform=row[2].transAxes,
+                in_layout=False,
+            )
     bar = figure.colorbar(
         image, ax=axes[first:], label="Paired t", aspect=34, extend="both"
     )

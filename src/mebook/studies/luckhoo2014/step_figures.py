@@ -77,7 +77,7 @@ def cleaning(sessions: Sequence[Session]) -> Figure:
     left.set(xlabel="Median frequency (Hz)", ylabel="Excess kurtosis")
     left.set_title("Independent components" if found else "ICA was switched off")
     if found:
-        left.legend(loc="upper right", frameon=True, framealpha=1)
+        left.legend(loc="best", frameon=True, framealpha=0.6)
     for session, colour in zip(sessions, (SKY, PINK), strict=False):
         name = session.condition.replace("$", r"\$")
         recording, types = session.recording, session.recording.types(session.names)

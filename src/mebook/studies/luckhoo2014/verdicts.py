@@ -135,6 +135,7 @@ def w4(group: Group) -> Finding:
         f"{mean.rises()[~visual].mean():.0%} of the others; the variance in "
         f"{variance.rises()[visual].mean():.0%} and {variance.rises()[~visual].mean():.0%}."
     )
+    ours += "" if visual[peak] else " That peak lies outside visual cortex."
     details = {
         "t beyond 4": mean.t[peak] > 4,
         "the variance rises too, beyond t = 4": variance.rises(4)[visual].any(),
