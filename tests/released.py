@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from release1 import describe
+from threadpoolctl import threadpool_info
 
 FOLDER = Path(__file__).parent / "release1"
 WRITTEN = json.loads((FOLDER / "written.json").read_text("utf-8"))
 
-# The same machine gives the same digits. Another's BLAS rounds differently.
+# The same kind of processor gives the same digits.
 TOLERANCE = 1e-4
 
 # Where single precision took the release about that far or further from the exact result. These
@@ -25,6 +26,12 @@ CORRECTED = {
 }
 # The release made images as today's SPM does, where its chapter said 2008.
 REIMAGED = ("study/group-inversion/peaks.csv", "study/group-inversion/tests.csv")
+
+
+def has_avx512():
+    """Whether BLAS uses it. Without, the release itself gave other numbers on the studies."""
+    kernels = {library.get("architecture") for library in threadpool_info()}
+    return bool(kernels & {"SkylakeX", "Cooperlake", "SapphireRapids"})
 
 
 def leaves(tree, path=()):
@@ -51,6 +58,12 @@ def assert_same_results(folder, kind, chapter):
     Of the simulations, only the primer's is still the release's.
     """
     old, new = assert_holds_as_much(folder, kind, chapter)
+    tables = FOLDER / "tables.zip"
+    if kind == "study" and not has_avx512():
+        tables = FOLDER / "avx2.zip"
+        old = (
+            old | json.loads(zipfile.Path(tables, "written.json").read_bytes())[chapter]
+        )
     for part in ("metrics",) if chapter == "group-inversion" else ("metrics", "maps"):
         ours = leaves(new[part])
         for key, value in leaves(old[part]).items():
@@ -58,7 +71,7 @@ def assert_same_results(folder, kind, chapter):
             assert ours[key] == near, key
     for theirs, ours in zip(old["claims"], new["claims"], strict=True):
         assert theirs.keys() <= ours.keys()
-    with zipfile.ZipFile(FOLDER / "tables.zip") as archive:
+    with zipfile.ZipFile(tables) as archive:
         for name in archive.namelist():
             corrected = name in REIMAGED or name.endswith("claims.csv")
             if name.startswith(f"{kind}/{chapter}/") and not corrected:

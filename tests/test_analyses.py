@@ -107,7 +107,9 @@ def test_a_study_gives_the_releases_numbers_in_a_report_that_can_be_mailed(
     assert sum(path.stat().st_size for path in out.rglob("*")) < 12e6
     results = json.loads((out / "results.json").read_text("utf-8"))
     assert set(results["maps"]) == {f"maps/{p.name}" for p in out.glob("maps/*")}
-    assert bool(results["warnings"]) == (chapter == "mesh-benchmark")  # on the template
+    cause = {"mesh-benchmark": "template", "group-inversion": "posterior uncertainty"}
+    assert bool(results["warnings"]) == (chapter in cause)
+    assert cause.get(chapter, "") in "".join(results["warnings"])
 
     (tmp_path / "mail").mkdir()
     page = browser.new_context(

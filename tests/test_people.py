@@ -112,13 +112,14 @@ def test_the_tables_pair_people_as_their_sources_do(
     """The expected values were computed from the files with MNE and pandas alone."""
     recorded(manifest.datasets()[name].files[0].path)
     assert main(["data", "table", name, "--out", str(tmp_path)]) == 0
+
+    def level(row):
+        data = load.load(row).data
+        inside = (data.times > window[0] - 1e-6) & (data.times < window[1] + 1e-6)
+        return 1e6 * data.get_data(channel)[0, inside].mean()
+
     first, second = (
-        np.array(
-            [
-                1e6 * load.load(row).data.copy().crop(*window).get_data(channel).mean()
-                for row in rows
-            ]
-        )
+        np.array([level(row) for row in rows])
         for rows in (read_table(tmp_path / f"{label}.csv")[0] for label in pair)
     )
     assert (first - second).mean() == pytest.approx(microvolts, abs=0.15)

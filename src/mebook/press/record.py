@@ -79,6 +79,7 @@ def _lacking(name: str) -> list[str]:
             key
             for key, dataset in manifest.datasets().items()
             if any(file.path in read for file in dataset.files)
+            or (read and name in dataset.chapters and not dataset.optional)
         ]
     return [f"{name} needs recordings: {advice}" for advice in groups.missing(needed)]
 

@@ -201,13 +201,12 @@ class Sources:
             "condition": recording.condition,
             "free_energy": self.free_energy,
             "converged_percent": 100.0 * inversion.converged,
-            "uncertain_percent": 100 * (1 - of_mean.sum() / whole.sum())
-            if whole.any()
-            else 0.0,
         }
         if recording.truth is not None:
             peak = self.subject.head.mesh.vertices[energy.argmax()]
             row["error_mm"] = 1e3 * np.linalg.norm(peak - recording.truth)
+        certain = of_mean.sum() / whole.sum() if whole.any() else 1.0
+        row["uncertain_percent"] = 100 * (1 - certain)
         return Outcome(energy, row, self.subject.reading)
 
 

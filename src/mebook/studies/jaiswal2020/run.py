@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from mebook.data import template
+from mebook.data import manifest, template
 from mebook.numerics.toolboxes import pipelines
 from mebook.numerics.toolboxes.pipelines import NAMES, TOOLBOXES
 from mebook.running.cohort import Cohort
@@ -184,6 +184,8 @@ class Run(Study):
         if not p.verdicts_only:
             out.table("phantom_causes", phantom.run_causes(p))
         times, moves, measured = phantom.movement(p)
+        if measured:
+            out.read(file.local for file in manifest.datasets()["head-position"].files)
         yield Exhibit(
             "phantom",
             draw.phantom_set_up(p.size.static_dipoles, times, moves),
