@@ -1,6 +1,7 @@
 """The picture that the front page and the README open with, from a recorded run."""
 
 from pathlib import Path
+from typing import Any
 
 from mebook.studies.published import published
 from mebook.studies.replications import REPLICATIONS
@@ -35,9 +36,8 @@ def draw(path: Path) -> None:
         style.use()
         figure = Figure((style.WIDTH, 3.0), layout="constrained")
         brains, below = figure.subfigures(2, 1, height_ratios=[3.2, 1])
-        for half, (weights, title) in zip(
-            brains.subfigures(1, 2, squeeze=False)[0], _PANELS.items(), strict=True
-        ):
+        halves: Any = brains.subfigures(1, 2)
+        for half, (weights, title) in zip(halves, _PANELS.items(), strict=True):
             grid, ratio = template.Grid.of_image(run.map(f"{weights}_mean_ratio"))
             logs = anatomy.on_cortex(grid, np.log(ratio))
             axes = half.subplots(1, 2, width_ratios=[1.28, 1])
