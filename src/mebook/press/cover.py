@@ -35,8 +35,9 @@ def draw(path: Path) -> None:
     with mpl.rc_context():
         style.use()
         figure = Figure((style.WIDTH, 3.0), layout="constrained")
-        brains, below = figure.subfigures(2, 1, height_ratios=[3.2, 1])
-        halves: Any = brains.subfigures(1, 2)
+        rows: Any = figure.subfigures(2, 1, height_ratios=[3.2, 1])
+        brains, below = rows
+        halves = brains.subfigures(1, 2)
         for half, (weights, title) in zip(halves, _PANELS.items(), strict=True):
             grid, ratio = template.Grid.of_image(run.map(f"{weights}_mean_ratio"))
             logs = anatomy.on_cortex(grid, np.log(ratio))
