@@ -49,7 +49,7 @@ def _section(chapter: str) -> str:
         + f". Their verdicts: {on_people}" * bool(n_real)
         + f". The simulation's: {_tally(counted)}. "
         f"{{doc}}`The findings <chapters/{chapter}/findings>` give the reasons.\n",
-        "```{table}\n:class: mebook-scorecard\n",
+        "```{table}\n:class: mebook-scorecard longtable\n:widths: 40 30 30\n",
         "| The paper | Real people | Simulation |\n|---|---|---|",
     ]
     for claim in run.claims:
@@ -78,15 +78,13 @@ def _seeds(claim: Claim, others: list[str]) -> str:
 
 def _cell(claim: Claim, label: str = "", note: str = "") -> str:
     """A verdict that unfolds to its numbers. In print, the tags fall away."""
-    badge = (
-        f'<span class="mebook-{claim.verdict.replace(" ", "-")}">{claim.verdict}</span>'
-    )
+    badge = f'**<span class="mebook-{claim.verdict.replace(" ", "-")}">{claim.verdict}</span>**'
     if claim.verdict == "not run":
         needs = claim.ours.partition(":")[0].rstrip(
             "."
         )  # the rest is for a run's report
         return f"{badge} <small>{as_text(needs)}.</small>"
-    named = f" {as_text(label)}" * bool(label)
+    named = f" *{as_text(label)}*" * bool(label)
     return (
         f"<details><summary>{badge}{named}</summary> <small>{as_text(claim.in_full)}</small>"
         "</details>" + f" <small>{note}</small>" * bool(note)
