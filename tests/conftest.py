@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from itertools import dropwhile
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import mebook
 from mebook.press import source
+from mebook.press.cli import main
 from mebook.studies import catalogue
 
 matplotlib.use("Agg")
@@ -104,6 +106,13 @@ def pasted(chapter, p):
     script = {"__name__": "__main__", "p": p}
     exec(cells[1].source.partition("page = ")[0] + cell.source, script)
     return script["analyse"]
+
+
+def run_command(chapter, out, options):
+    """What results.json holds after ``mebook run``, with a -p for each option."""
+    words = [str(word) for pair in options.items() for word in ("-p", *pair)]
+    assert main(["run", chapter, "--out", str(out), *words]) == 0
+    return json.loads((out / "results.json").read_text("utf-8"))
 
 
 def run_page(chapter, **changes):

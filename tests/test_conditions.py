@@ -8,10 +8,9 @@ import nibabel
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import checked, run_page
+from conftest import checked, run_command, run_page
 
 from mebook import InputError
-from mebook.press.cli import main
 from mebook.studies.litvak2008.tables import SCHEMES
 
 CHAPTER = "group-inversion"
@@ -47,10 +46,7 @@ def test_a_planted_difference_is_found_where_it_is(tmp_path):
         "n_jobs": 1,
         "experiments": "all",
     }
-    words = [str(word) for pair in options.items() for word in ("-p", *pair)]
-    out = tmp_path / "out"
-    assert main(["run", CHAPTER, "--out", str(out), *words]) == 0
-    results = json.loads((out / "results.json").read_text("utf-8"))
+    results = run_command(CHAPTER, out := tmp_path / "out", options)
     assert results["metrics"]["conditions_p"] == dict.fromkeys(SCHEMES, 1 / 64)
     uncertain, warning = results["warnings"]
     assert "posterior uncertainty" in uncertain and "for: MN" in uncertain

@@ -1,4 +1,3 @@
-import json
 import re
 from dataclasses import replace
 from itertools import product
@@ -6,7 +5,7 @@ from itertools import product
 import files
 import numpy as np
 import pytest
-from conftest import settings_of
+from conftest import run_command, settings_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, stats
@@ -18,7 +17,6 @@ from mebook.data.simulate import median_nerve
 from mebook.numerics.bayes import patches
 from mebook.numerics.stats.anova import between_groups, paired_effect, two_way
 from mebook.numerics.stats.permutation import peak_test
-from mebook.press.cli import main
 from mebook.steps.images import imager
 from mebook.studies.litvak2008 import cohort
 from mebook.studies.litvak2008.tables import SCHEMES
@@ -145,10 +143,7 @@ def test_the_recorded_group_gives_a_report(recorded, tmp_path):
         "n_subjects": 2,
         "profile": "smoke",
     }
-    words = [str(word) for pair in options.items() for word in ("-p", *pair)]
-    out = tmp_path / "out"
-    assert main(["run", CHAPTER, "--out", str(out), *words]) == 0
-    results = json.loads((out / "results.json").read_text("utf-8"))
+    results = run_command(CHAPTER, out := tmp_path / "out", options)
     assert results["data"] == "recorded"
     assert np.isfinite(
         [results["metrics"]["mean_free_energy"][s] for s in SCHEMES]

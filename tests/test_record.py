@@ -85,6 +85,7 @@ def test_a_stop_while_writing_keeps_the_old_tables(kept, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "dataset"),
     [
+        ("lcmv-toolboxes", "neuromag-sample"),
         ("lcmv-toolboxes", "head-position"),
         ("calibration", "meg-spectra"),
         ("n1", "auditory-oddball"),

@@ -200,9 +200,8 @@ class Page:
         shown = list(readings)[: None if self.settings.study else 4]
         which = "Every recording." if self.settings.study else "The first recordings."
         facts = report.facts_table(shown)
-        if (
-            facts.anatomy.nunique() == 1
-        ):  # its long text would push the rest off the page
+        # Its long text would push the other columns off the page.
+        if facts.anatomy.nunique() == 1:
             which += f" Anatomy: {facts.pop('anatomy').iloc[0]}."
         self.view(facts, which)
         if len(left_out := report.left_out_table(shown)):

@@ -37,16 +37,17 @@ def _section(chapter: str) -> str:
         return f"{title}\n\nNot recorded yet: run `mebook record {chapter}`."
     real, smaller = replications.verdicts(chapter), _smaller(chapter)
     counted = [claim for claim in run.claims if not claim.shown]
-    n_real = sum(
-        any(one.verdict != "not run" for _, one in real.get(claim.id, ()))
+    judged = [
+        one
         for claim in counted
-    )
-    judged = [one for claim in counted for _, one in real.get(claim.id, ())]
-    on_people = _tally([one for one in judged if one.verdict != "not run"])
+        for _, one in real.get(claim.id, ())
+        if one.verdict != "not run"
+    ]
+    n_real = len({one.id for one in judged})
     lines = [
         title,
         f"\nOf {len(counted)} claims that count, real people test {n_real}"
-        + f". Their verdicts: {on_people}" * bool(n_real)
+        + f". Their verdicts: {_tally(judged)}" * bool(n_real)
         + f". The simulation's: {_tally(counted)}. "
         f"{{doc}}`The findings <chapters/{chapter}/findings>` give the reasons.\n",
         "```{table}\n:class: mebook-scorecard longtable\n:widths: 40 30 30\n",
@@ -80,9 +81,8 @@ def _cell(claim: Claim, label: str = "", note: str = "") -> str:
     """A verdict that unfolds to its numbers. In print, the tags fall away."""
     badge = f'**<span class="mebook-{claim.verdict.replace(" ", "-")}">{claim.verdict}</span>**'
     if claim.verdict == "not run":
-        needs = claim.ours.partition(":")[0].rstrip(
-            "."
-        )  # the rest is for a run's report
+        # What follows a colon is for a run's report.
+        needs = claim.ours.partition(":")[0].rstrip(".")
         return f"{badge} <small>{as_text(needs)}.</small>"
     named = f" *{as_text(label)}*" * bool(label)
     return (
